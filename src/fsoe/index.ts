@@ -1,0 +1,2 @@
+export { FsoeError, type FsoeErrorCode } from './error.js';
+export type * from './types.js';

@@ -1,0 +1,33 @@
+import { dirname, join, relative, resolve } from 'node:path';
+import { defineConfig } from 'vitest/config';
+
+const root = import.meta.dirname;
+
+/** Tests name source files and get their build: it is what ships, and c8 measures nothing else rightly. */
+const loadBuild = {
+  name: 'load-build',
+  enforce: 'pre',
+  resolveId(specifier, importer) {
+    if (!importer || !specifier.startsWith('.')) return null;
+    const path = relative(root, resolve(dirname(importer), specifier));
+    return /^(src|models|conformance|verification|bench)[\\/]/.test(path) ? join(root, 'dist', path) : null;
+  },
+};
+
+export default defineConfig({
+  plugins: [loadBuild],
+  test: {
+    pool: 'threads',
+    server: { deps: { external: [/\/dist\//] } },
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    projects: [
+      { extends: true, test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: ['test/system/**'] } },
+      // One file at a time: these run on the real clock.
+      {
+        extends: true,
+        test: { name: 'system', include: ['test/system/**/*.test.ts'], fileParallelism: false },
+      },
+    ],
+  },
+});
