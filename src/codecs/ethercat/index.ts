@@ -1,0 +1,2 @@
+export * from './ethernet.js';
+export * from './frame.js';
