@@ -21,13 +21,18 @@ export interface SendOptions {
 /** The octets belong to the listener, which must not change them. `canId` comes with CAN frames. */
 export type DataListener = (octets: Uint8Array, canId?: number) => void;
 
-/** Octets to and from a partner, with no promise that they arrive. */
-export interface Link {
-  /** The URL, with the port that a listener was given. */
-  readonly name: string;
+export interface Line {
   readonly kind: LinkKind;
-  /** Bits a second on the wire, if the link knows. */
+  /** Bits a second on the wire, if that is known. */
   readonly baudRate?: number;
+  /** With start, parity and stop bits. The default is 10. */
+  readonly octetBits?: number;
+}
+
+/** Octets to and from a partner, with no promise that they arrive. */
+export interface Link extends Line {
+  /** The URL without its settings, and with the port that a listener was given. */
+  readonly name: string;
   readonly up: boolean;
   /**
    * Copies and sends one message, whose parts (datagrams, CAN frames) stay together. Never throws. Gives false

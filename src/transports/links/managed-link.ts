@@ -1,5 +1,5 @@
 import { FsoeError, messageOf } from '../../support/error.js';
-import type { DataListener, Link, LinkEvent, LinkKind, SendOptions } from './link.js';
+import type { DataListener, Line, Link, LinkEvent, LinkKind, SendOptions } from './link.js';
 import { Listeners } from './listeners.js';
 import { SendQueue, copyMessage, refusalOf, type Message } from './send-queue.js';
 
@@ -22,11 +22,9 @@ export interface Sink {
 }
 
 /** All that differs between one kind of link and another. */
-export interface Driver {
+export interface Driver extends Line {
   readonly name: string;
-  readonly kind: LinkKind;
-  readonly baudRate?: number;
-  open(sink: Sink, signal: AbortSignal): Promise<Handle>;
+  readonly open: (sink: Sink, signal: AbortSignal) => Promise<Handle>;
   /** Whether a failure of the first `open` only means that the partner is not there yet. */
   readonly isPatient?: (cause: unknown) => boolean;
   /** Set if a lost handle cannot be had again. */
@@ -44,6 +42,9 @@ export interface WatchOptions {
 
 /** Gives a driver its queue, its events and its reconnection with back-off. */
 export class ManagedLink implements Link {
+  readonly kind: LinkKind;
+  readonly baudRate?: number;
+  readonly octetBits?: number;
   readonly #driver: Driver;
   readonly #silenceMs: number;
   readonly #data = new Listeners<Parameters<DataListener>>();
@@ -63,6 +64,9 @@ export class ManagedLink implements Link {
   #closing: Promise<void> | undefined;
 
   constructor(driver: Driver, { onEvent, silenceMs = 0 }: WatchOptions) {
+    this.kind = driver.kind;
+    this.baudRate = driver.baudRate;
+    this.octetBits = driver.octetBits;
     this.#driver = driver;
     this.#silenceMs = silenceMs;
     if (onEvent) this.#events.add(onEvent);
@@ -90,14 +94,6 @@ export class ManagedLink implements Link {
 
   get name(): string {
     return this.#driver.name;
-  }
-
-  get kind(): LinkKind {
-    return this.#driver.kind;
-  }
-
-  get baudRate(): number | undefined {
-    return this.#driver.baudRate;
   }
 
   get up(): boolean {

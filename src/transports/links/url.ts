@@ -1,4 +1,4 @@
-import { FsoeError, mustBe } from '../../support/error.js';
+import { mustBe } from '../../support/error.js';
 import { readSettings, choice, flag, whole, type Settings } from './settings.js';
 
 const SILENCE = { silenceMs: whole(0, 3_600_000) };
@@ -82,13 +82,4 @@ function endpointOf(url: string, text: string, mode: string | undefined): Endpoi
 
 export function endpointName(scheme: string, host: string, port: number): string {
   return `${scheme}://${host.includes(':') ? `[${host}]` : host}:${port}`;
-}
-
-/** Port 0 asks the system for a free port, which only a listener can do. */
-export function checkCallable({ port }: Endpoint): void {
-  if (port !== 0) return;
-  throw new FsoeError('INVALID_OPTION', 'a link that connects needs a port from 1 to 65535, not 0', {
-    field: 'link',
-    actual: port,
-  });
 }
