@@ -1,0 +1,66 @@
+/*
+ * The safety CRC of ETG.5100 8.1.3.
+ *
+ * It starts at 0 and has no final XOR, so it is linear: the CRC of a message is the XOR of one term for each
+ * octet, and a term depends only on the octet and on how many octets follow it. Each term is one look-up,
+ * and none waits for another. models/calc-crc.ts gets the same values in the way of Annex A.
+ */
+
+/** 8.1.3.2. */
+const POLYNOMIAL = 0x139b7;
+
+/** The last octet of a message is followed by three zero octets (8.1.3.6) and the CRC's own two. */
+const LAST = 5;
+
+/** TERMS[256 * n + octet] is octet * x^(8n) modulo the polynomial. CRC_0 covers at most nine octets. */
+const TERMS = new Uint16Array(256 * (LAST + 9)).map((_, i) => {
+  let term = i % 256;
+  for (let bits = 8 * Math.floor(i / 256); bits > 0; bits--) {
+    term = term & 0x8000 ? (term << 1) ^ POLYNOMIAL : term << 1;
+  }
+  return term;
+});
+
+/**
+ * The terms of the seven octets that every CRC of a PDU begins with (tables 6 and 7), where `following` data
+ * octets come after them.
+ */
+export function headerTerm(
+  receivedCrc: number,
+  connId: number,
+  sequenceNumber: number,
+  command: number,
+  following: number,
+): number {
+  const row = 256 * (LAST + following);
+  return (
+    TERMS[row + 256 * 6 + (receivedCrc & 0xff)] ^
+    TERMS[row + 256 * 5 + (receivedCrc >> 8)] ^
+    TERMS[row + 256 * 4 + (connId & 0xff)] ^
+    TERMS[row + 256 * 3 + (connId >> 8)] ^
+    TERMS[row + 256 * 2 + (sequenceNumber & 0xff)] ^
+    TERMS[row + 256 + (sequenceNumber >> 8)] ^
+    TERMS[row + command]
+  );
+}
+
+/** The term of the only data octet of the shortest PDU. */
+export function octetTerm(octet: number): number {
+  return TERMS[256 * LAST + octet];
+}
+
+/** The terms of a block's two data octets, the first of them in the low bits of `word`. */
+export function wordTerm(word: number): number {
+  return TERMS[256 * (LAST + 1) + (word & 0xff)] ^ TERMS[256 * LAST + (word >> 8)];
+}
+
+/** What a term becomes when two more octets follow it, as the index does in CRC_i (8.1.3.5). */
+export function beforeTwoMore(term: number): number {
+  return TERMS[256 * 3 + (term >> 8)] ^ TERMS[256 * 2 + (term & 0xff)];
+}
+
+/** One EtherCAT datagram holds this much safe data (ruling 17). */
+export const MAX_DATA_SIZE = 740;
+
+/** The terms of each index i in CRC_i. */
+export const INDEX_TERMS = new Uint16Array(MAX_DATA_SIZE / 2).map((_, i) => beforeTwoMore(wordTerm(i)));
