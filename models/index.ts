@@ -1,0 +1,5 @@
+export { masterMachine, slaveMachine } from './machine.js';
+export { ModelMaster, ModelSlave, type ModelOptions } from './model-node.js';
+export { masterTable } from './tables/master.js';
+export { slaveTable } from './tables/slave.js';
+export type { Row, Table, Term } from './tables/table.js';

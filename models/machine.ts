@@ -1,0 +1,85 @@
+/* Builds an XState machine from a table: a state for each state, a guarded transition for each row. */
+import { and, assign, createMachine, not, or, type AnyStateMachine } from 'xstate';
+import type { RowName } from '../src/fsoe/types.js';
+import type { EventFields, Meanings, Variables } from './meanings/common.js';
+import { masterMeanings } from './meanings/master.js';
+import { slaveMeanings } from './meanings/slave.js';
+import { masterTable } from './tables/master.js';
+import { slaveTable } from './tables/slave.js';
+import { STATES, type Row, type SendReset, type Table, type Term } from './tables/table.js';
+
+/** A check's name, or XState's combination of such names. */
+type Guard = string | ReturnType<typeof not>;
+
+function guardOf(term: Term): Guard {
+  if (typeof term === 'string') return term;
+  return 'not' in term ? not(guardOf(term.not)) : or(term.or.map(guardOf));
+}
+
+function transitionOf({ name, clause, condition, actions, next }: Row): object {
+  return {
+    guard: condition.length > 0 ? and(condition.map(guardOf)) : undefined,
+    actions: [{ type: 'takeRow', params: { name } }, ...actions],
+    target: next,
+    description: name,
+    meta: { name, clause },
+  };
+}
+
+function transitionsOf(rows: readonly Row[]): Record<string, object[]> {
+  const on: Record<string, object[]> = {};
+  for (const row of rows) (on[row.event] ??= []).push(transitionOf(row));
+  return on;
+}
+
+function mapValues<A, B>(record: Readonly<Record<string, A>>, map: (value: A) => B): Record<string, B> {
+  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, map(value)]));
+}
+
+/** The machine's input is the node's options, its events are `ModelEvent`s, and its context the variables. */
+export function buildMachine<V extends Variables, Options>(
+  table: Table,
+  meanings: Meanings<V, Options>,
+): AnyStateMachine {
+  interface Arguments {
+    readonly context: V;
+    readonly event: object;
+  }
+  const update = <Params>(action: (variables: V, event: EventFields, params: Params) => object): unknown =>
+    assign(({ context, event }, params) =>
+      action(context as V, event as unknown as EventFields, params as Params),
+    );
+
+  return createMachine(
+    {
+      id: table.role,
+      initial: 'Reset',
+      context: ({ input }: { input: Options }) => meanings.powerOn(input),
+      states: Object.fromEntries(
+        STATES.map((state) => [
+          state,
+          { on: transitionsOf(table.rows.filter((row) => row.state === state)) },
+        ]),
+      ),
+    },
+    {
+      guards: mapValues(
+        meanings.checks,
+        (check) =>
+          ({ context, event }: Arguments) =>
+            check(context, event as EventFields),
+      ),
+      actions: {
+        ...mapValues(meanings.actions, update),
+        sendReset: update<SendReset['params']>(meanings.sendReset),
+        takeRow: update<{ name: RowName }>((_, __, { name }) => ({ row: name })),
+      },
+    } as never,
+  );
+}
+
+/** ETG.5100 8.4. Its input is a master's options. */
+export const masterMachine = buildMachine(masterTable, masterMeanings);
+
+/** ETG.5100 8.5. Its input is a slave's options. */
+export const slaveMachine = buildMachine(slaveTable, slaveMeanings);
