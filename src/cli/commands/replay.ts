@@ -1,0 +1,74 @@
+import type { Command } from 'commander';
+import { ENGINE, loadModels, type NodeClasses } from '../../host/node-classes.js';
+import { replay, type Difference } from '../../host/trace/replay.js';
+import { columns } from '../../support/columns.js';
+import { FsoeError } from '../../support/error.js';
+import { printable } from '../../support/escape.js';
+import { nameOf, readText } from '../../support/files.js';
+import { MAX_TRACE_FILE_SIZE, parseTraces, type Trace } from '../../support/trace.js';
+import { examples } from '../flags.js';
+import { markFaulty, reportError } from '../outcome.js';
+
+export function define(command: Command): void {
+  command
+    .argument('<file...>', 'traces, one JSON object a line; - is standard input')
+    .option('--model', 'run the XState models in place of the engine')
+    .addHelpText('after', examples('fsoe simulate --trace run.jsonl && fsoe replay run.jsonl'))
+    .action(async (files: string[], { model }: { model?: boolean }) => {
+      const classes = model ? await loadModels() : ENGINE;
+      // One unusable file does not keep the others from being run.
+      for (const file of files) await replayFile(file, classes).catch(reportError);
+    });
+}
+
+async function replayFile(path: string, classes: NodeClasses): Promise<void> {
+  const file = nameOf(path);
+  let [traces, steps, differing] = [0, 0, 0];
+  for (const trace of parseTraces(await readText(path, MAX_TRACE_FILE_SIZE), file)) {
+    const difference = replayAt(trace, classes, file);
+    traces++;
+    steps += trace.steps.length;
+    if (!difference) continue;
+    differing++;
+    markFaulty();
+    const which = trace.name ? `${trace.role} "${trace.name}"` : trace.role;
+    console.log(printable(`${file}:${trace.line}: ${which} ${describe(difference)}`));
+  }
+  const all = `${traces} ${traces === 1 ? 'trace' : 'traces'}`;
+  console.log(
+    printable(
+      differing > 0
+        ? `${file}: differences in ${differing} of ${all}`
+        : `${file}: ${all}, ${steps} steps, all as expected`,
+    ),
+  );
+}
+
+/** A node knows what is wrong with an option or a time, but not where it stood. */
+function replayAt(
+  trace: Trace & { line: number },
+  classes: NodeClasses,
+  file: string,
+): Difference | undefined {
+  try {
+    return replay(trace, classes);
+  } catch (cause) {
+    if (!(cause instanceof FsoeError)) throw cause;
+    const { line } = trace;
+    throw new FsoeError('INVALID_INPUT', `${file}:${line}: ${cause.message}`, {
+      file,
+      line,
+      field: cause.field,
+      cause,
+    });
+  }
+}
+
+function describe({ stepNumber, step, fields }: Difference): string {
+  const what = step.do === 'command' ? `command ${step.command}` : `${step.do} at ${step.at} ms`;
+  const rows = fields.flatMap(({ field, expected, actual }) => [
+    [field, 'expected', expected ?? 'none'],
+    ['', 'actual', actual ?? 'none'],
+  ]);
+  return `differs at step ${stepNumber} (${what})\n${columns(rows, '  ')}`;
+}

@@ -1,0 +1,27 @@
+import { Option } from 'commander';
+import { hexFlag, integerFlag, numberFlag } from './flags.js';
+
+const word = integerFlag(1, 0xffff);
+const size = integerFlag(1, 740);
+
+/** The flags that describe a connection, so that every command spells and explains them alike. */
+const NODE_FLAGS = {
+  connectionId: ['--connection-id <id>', 'the connection ID', word],
+  slaveAddress: ['--slave-address <address>', "the slave's FSoE address", word],
+  watchdogMs: ['--watchdog-ms <ms>', 'the watchdog time', word],
+  outputSize: ['--output-size <octets>', 'safe data from master to slave: 1 or an even number', size],
+  inputSize: ['--input-size <octets>', 'safe data from slave to master: 1 or an even number', size],
+  applicationParameters: ['--application-parameters <hex>', 'the parameters that the master sends', hexFlag],
+  applicationParameterSize: [
+    '--application-parameter-size <octets>',
+    'how many parameter octets the slave expects',
+    integerFlag(0, 0xffff),
+  ],
+  cycleMs: ['--cycle-ms <ms>', 'the time from one cycle to the next', numberFlag(0.05, 60_000)],
+  seed: ['--seed <number>', 'makes the run repeatable', integerFlag(0, 2 ** 32 - 1)],
+} as const;
+
+export function nodeFlag(name: keyof typeof NODE_FLAGS, defaultValue?: number): Option {
+  const [flags, description, parse] = NODE_FLAGS[name];
+  return new Option(flags, description).argParser<unknown>(parse).default(defaultValue);
+}
