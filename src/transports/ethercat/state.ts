@@ -1,0 +1,62 @@
+// The master's side of the EtherCAT state machine (ETG.1000.6, 6.4.1).
+import { AL_ERROR, AL_STATE, AL_STATE_MASK, describeAlStatusCode, stateName } from './al-status.js';
+import { Patience, deviceError, read, writeWhenFree, type Job, type Station } from './job.js';
+import { REGISTER, littleEndian, numberAt } from './registers.js';
+
+/** How long a device may take to reach each state. */
+const LIMIT_MS = { INIT: 5000, 'PRE-OP': 5000, 'SAFE-OP': 10_000, OP: 10_000 } as const;
+
+type Target = keyof typeof LIMIT_MS;
+
+const CODE_OFFSET = REGISTER.alStatusCode - REGISTER.alStatus;
+export const AL_STATUS_SIZE = CODE_OFFSET + 2;
+
+export interface AlStatus {
+  readonly state: number;
+  readonly error: boolean;
+  readonly code: number;
+}
+
+export function parseAlStatus(data: Uint8Array): AlStatus {
+  const code = numberAt(data, CODE_OFFSET, 2);
+  return { state: data[0] & AL_STATE_MASK, error: (data[0] & AL_ERROR) !== 0, code };
+}
+
+/** Requests the next state up, and waits for it. */
+export function* enter(station: Station, target: Target): Job<void> {
+  yield* control(station, target, 0);
+  yield* waitFor(station, target, ({ state, error, code }) => {
+    if (!error) return state === AL_STATE[target];
+    const reason = describeAlStatusCode(code);
+    throw deviceError(station, `refuses ${target} and stays in ${stateName(state)}: ${reason}`, {
+      actual: code,
+    });
+  });
+}
+
+/** Acknowledges any error, and takes the device to its present state or a lower one. */
+export function* fallBack(station: Station, target: Target): Job<void> {
+  yield* control(station, target, AL_ERROR);
+  yield* waitFor(station, target, ({ state }) => state === AL_STATE[target]);
+  // A device without firmware copies AL control to AL status, where the acknowledgement reads as an error.
+  yield* control(station, target, 0);
+  yield* waitFor(station, target, ({ state, error }) => state === AL_STATE[target] && !error);
+}
+
+function control(station: Station, target: Target, flags: number): Job<void> {
+  const value = littleEndian(AL_STATE[target] | flags, 2);
+  return writeWhenFree(station, REGISTER.alControl, value, LIMIT_MS[target]);
+}
+
+function* waitFor(station: Station, target: Target, reached: (status: AlStatus) => boolean): Job<void> {
+  for (const patience = new Patience(LIMIT_MS[target]); ;) {
+    const reply = yield* read(station, REGISTER.alStatus, AL_STATUS_SIZE);
+    const status = parseAlStatus(reply.data);
+    if (reached(status)) return;
+    patience.check(reply, station, `is in ${describeStatus(status)}, and did not reach ${target}`);
+  }
+}
+
+export function describeStatus({ state, error, code }: AlStatus): string {
+  return error ? `${stateName(state)} with an error: ${describeAlStatusCode(code)}` : stateName(state);
+}

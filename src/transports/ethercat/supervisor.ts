@@ -1,0 +1,139 @@
+// Takes the devices from PRE-OP to OP, and back there whenever they leave it.
+import { COMMAND } from '../../codecs/ethercat/index.js';
+import { FsoeError } from '../../support/error.js';
+import { hexNumber } from '../../support/hex.js';
+import { AL_STATE } from './al-status.js';
+import type { StartupSdo } from './coe.js';
+import { assignAddress, clear, countDevices, enterPreOp, type Discovered } from './discovery.js';
+import type { BusEventKind, Report } from './events.js';
+import {
+  deviceError,
+  nameOfStation,
+  request,
+  stationAddress,
+  together,
+  tryRead,
+  tryWrite,
+  type Job,
+} from './job.js';
+import { enterSafeOp, type Layout } from './layout.js';
+import { REGISTER, WATCHDOG_DIVIDER, WATCHDOG_STEPS_PER_MS, littleEndian, numberAt } from './registers.js';
+import type { Identity } from './sii-layout.js';
+import { readIdentity } from './sii.js';
+import { AL_STATUS_SIZE, describeStatus, enter, fallBack, parseAlStatus } from './state.js';
+
+export interface Plan {
+  readonly found: readonly Discovered[];
+  readonly layout: Layout;
+  readonly startup: readonly StartupSdo[];
+  readonly syncManagerWatchdogMs: number;
+}
+
+export class Supervisor {
+  readonly #plan: Plan;
+  readonly #report: Report;
+  /** The positions whose device must be set up from INIT, whatever state it shows. */
+  readonly #unknown = new Set<number>();
+  /** What has been said about each device that is not in OP, so that it is said once. */
+  readonly #said = new Map<number, Set<string>>();
+  #count: number;
+
+  constructor(plan: Plan, report: Report) {
+    this.#plan = plan;
+    this.#report = report;
+    this.#count = plan.found.length;
+  }
+
+  *toSafeOp(): Job<void> {
+    yield* together(this.#plan.found.map((device) => this.#configure(device)));
+  }
+
+  /** Devices with outputs need process data to be flowing. */
+  *toOp(): Job<void> {
+    yield* together(this.#plan.found.map((device) => enter(device, 'OP')));
+  }
+
+  /** Looks at every device once, and restores those that it can. A device's failure is reported, not thrown. */
+  *restore(): Job<void> {
+    const { found } = this.#plan;
+    const count = yield* countDevices();
+    if (count !== this.#count && count !== found.length) {
+      this.#report('device-count', `the segment has ${count} devices, and had ${found.length} at the start`);
+    }
+    this.#count = count;
+    // With a device more or less, positions may have shifted, and say nothing about who is who.
+    if (count === found.length) {
+      yield* together(found.map((device) => this.#reporting(device, this.#checkAddress(device))));
+    }
+    yield* together(found.map((device) => this.#reporting(device, this.#restoreOne(device))));
+  }
+
+  *#configure(device: Discovered): Job<void> {
+    // Not checked: a controller without a watchdog does not answer.
+    const steps = Math.round(this.#plan.syncManagerWatchdogMs * WATCHDOG_STEPS_PER_MS);
+    yield* tryWrite(device, REGISTER.watchdogDivider, littleEndian(WATCHDOG_DIVIDER, 2));
+    yield* tryWrite(device, REGISTER.processDataWatchdog, littleEndian(steps, 2));
+    yield* enterSafeOp(device, this.#plan.layout);
+  }
+
+  *#checkAddress(device: Discovered): Job<void> {
+    const { data } = yield* request(COMMAND.APRD, -device.position, REGISTER.stationAddress, 2);
+    if (numberAt(data, 0, 2) === stationAddress(device)) return;
+    this.#unknown.add(device.position);
+    this.#say('device-left-op', device, `${nameOfStation(device)} lost its power, or was replaced`);
+    yield* assignAddress(device);
+  }
+
+  *#restoreOne(device: Discovered): Job<void> {
+    const { position } = device;
+    const name = nameOfStation(device);
+    const reply = yield* tryRead(device, REGISTER.alStatus, AL_STATUS_SIZE);
+    if (reply.workingCounter !== 1) return this.#say('device-missing', device, `${name} does not answer`);
+
+    const status = parseAlStatus(reply.data);
+    if (this.#unknown.has(position)) {
+      yield* this.#setUpAgain(device);
+    } else if (status.state !== AL_STATE.OP || status.error) {
+      this.#say('device-left-op', device, `${name} left OP, and is in ${describeStatus(status)}`);
+      // If the short way fails, the next try takes the long one.
+      this.#unknown.add(position);
+      if (status.state === AL_STATE['SAFE-OP']) yield* fallBack(device, 'SAFE-OP');
+      else yield* this.#setUpAgain(device);
+    }
+    if (this.#unknown.has(position)) yield* enter(device, 'OP');
+    this.#unknown.delete(position);
+    if (this.#said.delete(position)) this.#report('device-back', `${name} is in OP again`, position);
+  }
+
+  *#setUpAgain(device: Discovered): Job<void> {
+    yield* clear(device);
+    const [expected, actual] = [device.sii, yield* readIdentity(device)].map(product);
+    if (actual !== expected) {
+      throw deviceError(device, `is now ${actual}, not ${expected}, and is left in INIT`, {
+        expected,
+        actual,
+      });
+    }
+    yield* enterPreOp(device, device.sii, this.#plan.startup);
+    yield* this.#configure(device);
+  }
+
+  *#reporting(device: Discovered, job: Job<void>): Job<void> {
+    try {
+      yield* job;
+    } catch (error) {
+      if (!(error instanceof FsoeError)) throw error;
+      this.#say('device-failed', device, error.message);
+    }
+  }
+
+  #say(kind: BusEventKind, { position }: Discovered, message: string): void {
+    const said = this.#said.get(position) ?? new Set();
+    if (!said.has(message)) this.#report(kind, message, position);
+    this.#said.set(position, said.add(message));
+  }
+}
+
+function product({ vendorId, productCode }: Identity): string {
+  return `product ${hexNumber(productCode, 8)} of vendor ${hexNumber(vendorId, 8)}`;
+}
