@@ -87,7 +87,8 @@ export function buildSdo({ service, command, index, subindex, data }: Sdo): Uint
 /** Of a value that goes on in segments, `data` is the first part. */
 export function parseSdo(body: Uint8Array): Sdo | undefined {
   if (body.length < SDO_HEADER_SIZE) return undefined;
-  const flags = body[2];
+  // An abort may still carry the lower bits of the request that it answers.
+  const flags = (body[2] & SDO.mask) === SDO.abort ? SDO.abort : body[2];
   const inHeader = (flags & EXPEDITED) !== 0 || flags === SDO.abort;
   const size = inHeader ? EXPEDITED_SIZE - ((flags >> 2) & 3) : numberAt(body, 6, 4);
   const start = inHeader ? 6 : SDO_HEADER_SIZE;

@@ -14,7 +14,7 @@ import {
   parseMailbox,
   parseSdo,
 } from './coe-layout.js';
-import { Patience, deviceError, read, tryRead, write, writeWhenFree, type Job, type Station } from './job.js';
+import { Patience, deviceError, read, tryRead, tryWrite, write, type Job, type Station } from './job.js';
 import { SM, SM_MAILBOX_FULL, SM_REPEAT, numberAt, syncManagerRegister } from './registers.js';
 import type { Sii } from './sii.js';
 
@@ -132,9 +132,11 @@ export class CoeClient {
     this.#counter = nextCounter(this.#counter);
     const body = buildSdo({ service: COE_SERVICE.request, command, index, subindex, data });
     const message = buildMailbox({ type: MAILBOX_TYPE.coe, counter: this.#counter, body }, out.length);
-    yield* writeWhenFree(station, out.start, message, LIMIT_MS);
 
-    for (const patience = new Patience(LIMIT_MS); ;) {
+    const patience = new Patience(LIMIT_MS);
+    for (let taken = false; ;) {
+      // Until the device has room, its mailbox must still be emptied, or each would wait for the other.
+      taken ||= (yield* tryWrite(station, out.start, message)).workingCounter === 1;
       const status = yield* read(station, INCOMING + SM.status, 2);
       patience.check(status, station, `did not answer the request for ${name}`);
       if (!(status.data[0] & SM_MAILBOX_FULL)) continue;

@@ -94,20 +94,6 @@ export class Patience {
   }
 }
 
-/** Writes to a register or mailbox that takes nothing new until the device has read the last value. */
-export function* writeWhenFree(
-  station: Station,
-  register: number,
-  data: Uint8Array,
-  limitMs: number,
-): Job<void> {
-  for (const patience = new Patience(limitMs); ;) {
-    const reply = yield* tryWrite(station, register, data);
-    if (reply.workingCounter === 1) return;
-    patience.check(reply, station, `did not take a write to ${hexNumber(register, 4)}`);
-  }
-}
-
 /** Runs jobs side by side, their datagrams sharing frames. */
 export function* together<T>(jobs: readonly Job<T>[]): Job<T[]> {
   const steps = jobs.map((job) => job.next([]));

@@ -1,6 +1,6 @@
 // The master's side of the EtherCAT state machine (ETG.1000.6, 6.4.1).
 import { AL_ERROR, AL_STATE, AL_STATE_MASK, describeAlStatusCode, stateName } from './al-status.js';
-import { Patience, deviceError, read, writeWhenFree, type Job, type Station } from './job.js';
+import { Patience, deviceError, read, tryWrite, type Job, type Station } from './job.js';
 import { REGISTER, littleEndian, numberAt } from './registers.js';
 
 /** How long a device may take to reach each state. */
@@ -43,9 +43,13 @@ export function* fallBack(station: Station, target: Target): Job<void> {
   yield* waitFor(station, target, ({ state, error }) => state === AL_STATE[target] && !error);
 }
 
-function control(station: Station, target: Target, flags: number): Job<void> {
-  const value = littleEndian(AL_STATE[target] | flags, 2);
-  return writeWhenFree(station, REGISTER.alControl, value, LIMIT_MS[target]);
+/** AL control takes nothing new until the device's firmware has read the last value. */
+function* control(station: Station, target: Target, flags: number): Job<void> {
+  for (const patience = new Patience(LIMIT_MS[target]); ;) {
+    const reply = yield* tryWrite(station, REGISTER.alControl, littleEndian(AL_STATE[target] | flags, 2));
+    if (reply.workingCounter === 1) return;
+    patience.check(reply, station, `did not take the request for ${target}`);
+  }
 }
 
 function* waitFor(station: Station, target: Target, reached: (status: AlStatus) => boolean): Job<void> {

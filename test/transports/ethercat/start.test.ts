@@ -74,6 +74,13 @@ describe('a scan', () => {
     expect(found.name).toBe('a\\u{1b}[2J b');
   });
 
+  it('knows an abort that keeps the lower bits of its request', async () => {
+    const link = altered(new SimulatedSegment(mixedDevices()), (data, register) => {
+      if (register === 0x1080 && data[8] === 0x80) data[8] = 0x9c;
+    });
+    expect(await scanSegment(link)).toEqual(await scanSegment(new SimulatedSegment(mixedDevices()).link()));
+  });
+
   it('reads element by element when an object is too long for the mailbox', async () => {
     const [found] = await scanSegment(
       new SimulatedSegment([inverter(600, { coe: { completeAccess: true } })]).link(),
