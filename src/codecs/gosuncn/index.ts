@@ -91,7 +91,7 @@ export const gosuncn = defineProtocol({
   id: 'gosuncn',
   summary: 'Chassis of the Gosuncn patrol robot, protocol V1.0.8',
   notes: [
-    'UDP. Queries and settings go to port 4001, reports come from port 4002, and `move` may use either; send it 20 to 50 times a second. A request and its reply share an ID, so a decoder needs the direction. Frames of up to 1472 octets are taken.',
+    'UDP. Queries and settings go to port 4001, the GPS and power reports come from port 4002, and `move` may use either; send it 20 to 50 times a second. A request and its reply share an ID, so a decoder needs the direction. Frames of up to 1472 octets are taken.',
     'The document has no example frames. Little-endian order, packed structures and what the CRC covers are as in one public ROS driver.',
     '**The CRC covers only the data.** A damaged command ID goes unnoticed, and a query has no protection at all.',
     '**Unresolved:** the document gives the IMU query no ID, so name one with the setting `imuCommand` (0x7606 would be next in line). Its reply is assumed to have the usual head. The units of its gyro, accelerometer and compass are garbled, so those values stay raw.',

@@ -32,7 +32,7 @@ export const lockBoard = defineProtocol({
     'Five of the frames that the document shows a board sending have their CRC over the escaped data. From a board, such a frame is accepted and marked `lenient`. The encoder keeps to the rule.',
     '**Unresolved:** whether the length and the CRC are escaped too. They are sent bare, and a frame ends where its length says, not at the first `55`. A frame with an escaped CRC is accepted and marked `lenient`.',
     '**Unresolved:** the format of the calibration values K and B, which stay raw; the sign of the load, which is read as unsigned; and what each alarm value means. The document mentions a command for the baud rate but defines none.',
-    'A board ignores the requests for its load cell, display and calibration, and sends no reports, unless `autoReport` is on.',
+    'By the document, a board needs `autoReport` on for its load cell, display and calibration, as well as for its reports.',
   ],
   framing,
   messages: {
