@@ -9,6 +9,6 @@ export async function openFrameLink(url: string): Promise<FrameLink> {
   const address = parseEthercatUrl(url);
   if (address.scheme === 'ethercat') return await openRawLink(address.interfaceName);
   if (address.scheme === 'ethercat+udp') return await openUdpLink(address.host, address.port);
-  const message = 'the simulated devices are part of fsoe/host: use simulateSegment().link() from there';
+  const message = 'the simulated devices are part of fsoe/host: use new SafetySegment().link() from there';
   throw new FsoeError('INVALID_OPTION', message, { field: 'link', actual: url });
 }

@@ -1,0 +1,84 @@
+import { createInterface } from 'node:readline';
+import { once } from 'node:events';
+import type { Command } from 'commander';
+import { DEFAULT_DEVICES, SafetySegment } from '../../host/ethercat/simulation.js';
+import { FsoeError, mustBe } from '../../support/error.js';
+import { toHex } from '../../support/hex.js';
+import { serveSegment } from '../../transports/ethercat/index.js';
+import { examples } from '../flags.js';
+import { stopSignal, tell } from '../outcome.js';
+
+const LOOK_MS = 20;
+
+const ORDERS: Readonly<
+  Record<string, { usage: string; obey(segment: SafetySegment, ...numbers: number[]): void }>
+> = {
+  contacts: {
+    usage: 'contacts POSITION BITS',
+    obey: (segment, position, bits) => segment.setContacts(position, bits),
+  },
+  pull: { usage: 'pull POSITION', obey: (segment, position) => segment.pullCable(position) },
+  plug: { usage: 'plug', obey: (segment) => segment.plugCable() },
+  power: { usage: 'power POSITION', obey: (segment, position) => segment.powerCycle(position) },
+  fail: {
+    usage: 'fail POSITION AL_STATUS_CODE',
+    obey: (segment, position, code) => segment.fail(position, code),
+  },
+};
+const USAGES = Object.values(ORDERS).map(({ usage }) => usage);
+
+export function define(command: Command): void {
+  command
+    .requiredOption('--link <url>', 'where to answer: ethercat:INTERFACE or ethercat+udp://HOST[:PORT]')
+    .option(
+      '--devices <list>',
+      'what follows the coupler: input, output and drive, with *COUNT for several',
+      DEFAULT_DEVICES,
+    )
+    .addHelpText(
+      'after',
+      `\nIt prints each change of a device's state and outputs, and obeys these lines on standard input:\n  ${USAGES.join('\n  ')}`,
+    )
+    .addHelpText('after', examples('fsoe segment --link ethercat+udp://127.0.0.1'))
+    .action(serve);
+}
+
+async function serve({ link, devices }: { link: string; devices: string }): Promise<void> {
+  const segment = new SafetySegment(devices);
+  const served = await serveSegment(segment, link);
+  const stopped = once(stopSignal(), 'abort');
+  tell(`serving ${segment.states.length} simulated devices on ${served.url}`);
+
+  const shown: string[] = [];
+  const timer = setInterval(() => {
+    segment.states.forEach((state, position) => {
+      const slave = position === 0 ? undefined : segment.slaveAt(position);
+      const line = slave ? `${state}, FSoE ${slave.state}, outputs ${toHex(slave.outputs)}` : state;
+      if (line !== shown[position]) console.log(`position ${position}: ${line}`);
+      shown[position] = line;
+    });
+  }, LOOK_MS);
+  const lines = createInterface({ input: process.stdin }).on('line', (line) => obey(segment, line));
+
+  await stopped;
+  clearInterval(timer);
+  lines.close();
+  await served.close();
+}
+
+/** A mistyped line is answered, and does not end the run. */
+function obey(segment: SafetySegment, line: string): void {
+  const [name, ...words] = line.trim().toLowerCase().split(/\s+/);
+  if (name === '') return;
+  try {
+    const numbers = words.map(Number);
+    const order = Object.hasOwn(ORDERS, name) ? ORDERS[name] : undefined;
+    if (order?.usage.split(' ').length !== 1 + numbers.length) {
+      throw mustBe('INVALID_INPUT', 'a line', `one of ${USAGES.join(', ')}`, line.slice(0, 80));
+    }
+    order.obey(segment, ...numbers);
+  } catch (error) {
+    if (!(error instanceof FsoeError)) throw error;
+    tell(error.message);
+  }
+}
