@@ -12,3 +12,5 @@ export type {
 } from './core/index.js';
 export * from './protocols.js';
 export { protocolById, protocols } from './registry.js';
+export { artDioAscii } from './art-dio/index.js';
+export { BMS_CAN_IDS, BmsReassembler, fragmentBmsPacket } from './bms-can/can.js';

@@ -51,10 +51,10 @@ export interface Definition<M extends Messages = Messages, Header extends Member
   readonly settings?: Readonly<Record<string, Setting>>;
   /** Whether a request can be read as a reply, so that a decoder must be told the direction. */
   readonly needsDirection?: boolean;
-  /** Whether `reply` answers `request`, for a protocol whose replies say too little alone. */
-  readonly answers?: (request: Frame, reply: Frame) => boolean;
-  /** A frame's `values`. */
-  readonly explain?: (frame: Frame, settings: Settings) => Fields | undefined;
+  /** Whether one sound frame answers another, for a protocol whose replies say too little alone. */
+  readonly answers?: (request: Uint8Array, reply: Uint8Array) => boolean;
+  /** Makes the function that gives a frame's `values` under these settings. */
+  readonly explain?: (settings: Settings) => (frame: Frame) => Fields | undefined;
   /** What `values` can hold, for the reference: tables by title, of fields by address. */
   readonly maps?: Readonly<Record<string, readonly MapEntry[]>>;
 }

@@ -48,7 +48,7 @@ export class Reader {
   /** How many bits of the octet at `at` have been read. */
   bit = 0;
   failed = false;
-  /** The request that a reply may belong to, if the decoder knows of one. */
+  /** The request that this frame answers, if the protocol pairs them and the decoder saw it. */
   request: { readonly message: string; readonly fields: Fields } | undefined;
 
   open(octets: Uint8Array, start: number, end: number): this {

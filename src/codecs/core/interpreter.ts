@@ -46,6 +46,7 @@ export class Interpreter {
     fields ??= rawFields(this.#framing, octets, contents);
     const frame: Frame = { message, fields, direction, octets, offset };
     if (contents.lenient) frame.lenient = contents.lenient;
+    if (request) frame.request = request;
     return frame;
   }
 

@@ -1,5 +1,5 @@
 // Numbers that stand for something else.
-import { type Field, refuse } from './field.js';
+import { type Field, refuse, withDefault } from './field.js';
 import { u8, ubits } from './numbers.js';
 
 /** Zero is false and anything else true. True is sent as 1. */
@@ -92,6 +92,21 @@ export function constant(base: Field<number>, number: number): Field<undefined> 
     },
     write: (writer, _, path) => base.write(writer, number, path),
   };
+}
+
+/** As {@link constant}, but it is listed among the fields. An encoder fills it in. */
+export function fixed(base: Field<number>, number: number): Field<number, number | undefined> {
+  const hidden = constant(base, number);
+  const shown: Field<number> = {
+    shape: { kind: 'number', min: number, max: number, step: 1 },
+    bits: base.bits,
+    read: (reader) => hidden.read(reader) ?? number,
+    write(writer, value, path) {
+      if (value !== number) throw refuse(path, String(number), value);
+      hidden.write(writer, value, path);
+    },
+  };
+  return withDefault(shown, number);
 }
 
 /** Octets that are sent as zeros and ignored on receipt. */

@@ -3,6 +3,7 @@
 // The work at a position is bounded by the longest frame, and so is what it keeps between calls.
 import { FsoeError, mustBe } from '../../support/error.js';
 import { type CodecOptions, type Definition, type Frame, type Noise, checkOptions } from './definition.js';
+import type { Fields } from './field.js';
 import { BAD_CHECKSUM, DIRECTIONS, type Direction, type Framing, NEED_MORE, NO_FRAME } from './framing.js';
 import { Interpreter } from './interpreter.js';
 
@@ -18,7 +19,8 @@ export type DecoderOptions = CodecOptions & {
 export class StreamDecoder<F extends Frame<string, unknown> = Frame> {
   readonly #definition: Definition;
   readonly #framing: Framing;
-  readonly #options: DecoderOptions;
+  readonly #echoes: boolean;
+  readonly #explain: ((frame: Frame) => Fields | undefined) | undefined;
   readonly #only: readonly Direction[] | undefined;
   readonly #interpreter: Interpreter;
   readonly #buffer: Uint8Array;
@@ -38,7 +40,8 @@ export class StreamDecoder<F extends Frame<string, unknown> = Frame> {
     }
     this.#definition = definition;
     this.#framing = definition.framing;
-    this.#options = { ...options };
+    this.#echoes = options.echo === true;
+    this.#explain = definition.explain?.(options);
     this.#only = options.direction && [options.direction];
     this.#interpreter = new Interpreter(definition, options);
     // A guess may wait for a whole frame that starts at its last octet.
@@ -94,8 +97,7 @@ export class StreamDecoder<F extends Frame<string, unknown> = Frame> {
     const octets = Uint8Array.from(frame);
     const sound = this.#framing.measure(octets, 0, octets.length, 'to-device', true) === octets.length;
     this.#request = sound ? this.#interpreter.interpret(octets, 'to-device', 0, undefined) : undefined;
-    if (this.#options.echo && octets.length > 0 && octets.length <= this.#framing.maxSize)
-      this.#echo = octets;
+    if (this.#echoes && octets.length > 0 && octets.length <= this.#framing.maxSize) this.#echo = octets;
   }
 
   /** Gives out what can be decided. At positions before `settled`, it does not wait for more octets. */
@@ -181,17 +183,15 @@ export class StreamDecoder<F extends Frame<string, unknown> = Frame> {
 
   #frame(at: number, size: number, direction: Direction): Frame {
     const octets = this.#buffer.slice(at, at + size);
-    return this.#interpreter.interpret(octets, direction, this.#offset + at, this.#request);
+    const request = direction === 'from-device' ? this.#request : undefined;
+    const paired = request && this.#definition.answers?.(request.octets, octets);
+    return this.#interpreter.interpret(octets, direction, this.#offset + at, paired ? request : undefined);
   }
 
   #accept(frame: Frame): Frame {
-    const { answers, explain } = this.#definition;
     if (frame.direction === 'to-device') this.#request = frame;
-    else if (this.#request && (answers?.(this.#request, frame) ?? true)) {
-      if (answers) frame.request = this.#request;
-      this.#request = undefined;
-    }
-    const values = explain?.(frame, this.#options);
+    else if (frame.request || !this.#definition.answers) this.#request = undefined;
+    const values = this.#explain?.(frame);
     if (values) frame.values = values;
     return frame;
   }
