@@ -1,3 +1,4 @@
+export { lockstep, type LockstepNode } from './lockstep.js';
 export { masterMachine, slaveMachine } from './machine.js';
 export { ModelMaster, ModelSlave, type ModelOptions } from './model-node.js';
 export { masterTable } from './tables/master.js';

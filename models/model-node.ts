@@ -105,8 +105,9 @@ export class ModelNode implements SafetyNode {
   }
 
   cycle(received: Uint8Array | undefined, nowMs: number): RowName | undefined {
-    if (this.#nowMs === undefined) return this.reset(nowMs); // ruling 14
+    const poweredOn = this.#nowMs === undefined;
     this.#advanceTo(nowMs);
+    if (poweredOn) return this.#send({ type: 'ResetConnection', nowMs }); // ruling 14
     if (nowMs >= this.deadlineMs) return this.#send({ type: 'WatchdogExpired', nowMs }); // ruling 6
     if (!received) return undefined;
     if (received.length !== this.#lastReceived.length) {

@@ -2,6 +2,7 @@
 import type { DataCommand, NodeOptions, Role, RowName } from '../../src/fsoe/types.js';
 import { mustBe } from '../../src/support/error.js';
 import { sameOctets } from '../../src/support/octets.js';
+import { randomSessionId } from '../../src/support/random.js';
 import { calcCrc, lowThenHigh, type Chain } from '../calc-crc.js';
 import { COMMANDS, ERROR_CODES, encodeFrame, frameLength, type CommandName, type Frame } from '../frame.js';
 import { isWord } from '../options.js';
@@ -72,7 +73,7 @@ export function powerOn(role: Role, options: NodeOptions): Variables {
     role,
     ownSize,
     partSize: Math.min(options.outputSize, options.inputSize),
-    drawSessionId: options.sessionId ?? (() => crypto.getRandomValues(new Uint16Array(1))[0]),
+    drawSessionId: options.sessionId ?? randomSessionId,
     lastCrc: 0,
     oldMasterCrc: 0,
     oldSlaveCrc: 0,

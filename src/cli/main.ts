@@ -20,6 +20,7 @@ const COMMANDS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
     esi: "List the safety modules in a vendor's device file",
     timing: 'Compute watchdog times and the worst-case response time',
     scan: 'List the devices on an EtherCAT segment',
+    segment: 'Serve a simulated EtherCAT segment',
   },
   'Test and diagnose:': {
     conformance: 'Test a master or a slave against the state tables',

@@ -5,6 +5,8 @@ import { describeFault } from '../support/fault-words.js';
 import { toHex } from '../support/hex.js';
 
 const SHOWN_OCTETS = 11;
+/** Of a start-up that sends many parts in a row. */
+const SHOWN_REPEATS = 3;
 const WIDTHS = [-6, 6, 14, 10, 12];
 
 /** A negative width aligns to the right. */
@@ -30,6 +32,7 @@ function signalText({ role, signal }: NodeCycle): string {
 export class Timeline {
   readonly #write: (line: string) => void;
   readonly #lastShown = { master: '', slave: '' };
+  readonly #repeats = { master: 0, slave: 0 };
   #pduWidth: number | undefined;
   #folded = 0;
 
@@ -49,7 +52,8 @@ export class Timeline {
       if (!step.row) continue;
       const command = commandName(step.sent[0]) ?? '';
       const gist = [step.row, command, step.signal, step.state === 'Data' && step.sent[1]].join();
-      if (gist === this.#lastShown[step.role] && !step.fault) {
+      this.#repeats[step.role] = gist === this.#lastShown[step.role] ? this.#repeats[step.role] + 1 : 0;
+      if (this.#repeats[step.role] > (step.state === 'Data' ? 0 : SHOWN_REPEATS) && !step.fault) {
         this.#folded++;
         continue;
       }

@@ -132,9 +132,7 @@ export abstract class Node implements SafetyNode {
   // The events of ETG.5100 tables 30 and 35.
 
   reset(nowMs: number): RowName {
-    this.#setTime(nowMs);
-    this.#started = true;
-    return this.#resetConnection();
+    return this.#start(nowMs);
   }
 
   setDataCommand(command: DataCommand): RowName {
@@ -146,7 +144,7 @@ export abstract class Node implements SafetyNode {
   }
 
   cycle(received: Uint8Array | undefined, nowMs: number): RowName | undefined {
-    if (!this.#started) return this.reset(nowMs); // ruling 14
+    if (!this.#started) return this.#start(nowMs); // ruling 14
     this.#setTime(nowMs);
     if (nowMs >= this.#deadlineMs) return this.onWatchdogExpired(); // ruling 6
     if (!received) return undefined;
@@ -162,6 +160,12 @@ export abstract class Node implements SafetyNode {
   protected abstract onWatchdogExpired(): RowName;
   /** Sets the watchdog as it must be after this node has sent Reset or its first Session PDU. */
   protected abstract restartWatchdog(): void;
+
+  #start(nowMs: number): RowName {
+    this.#setTime(nowMs);
+    this.#started = true;
+    return this.#resetConnection();
+  }
 
   #setTime(nowMs: number): void {
     this.#refuseInCallback();

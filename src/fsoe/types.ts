@@ -106,3 +106,9 @@ export interface SafetyNode {
    */
   cycle(received: Uint8Array | undefined, nowMs: number): RowName | undefined;
 }
+
+/** One implementation of both roles, such as `{ Master, Slave }`. */
+export interface NodeClasses<Node extends SafetyNode = SafetyNode> {
+  readonly Master: new (options: MasterOptions) => Node;
+  readonly Slave: new (options: SlaveOptions) => Node;
+}

@@ -1,10 +1,6 @@
-import { Master, Slave, type MasterOptions, type SafetyNode, type SlaveOptions } from '../fsoe/index.js';
+import { Master, Slave, type NodeClasses } from '../fsoe/index.js';
 
-/** One implementation of both roles. */
-export interface NodeClasses {
-  readonly Master: new (options: MasterOptions) => SafetyNode;
-  readonly Slave: new (options: SlaveOptions) => SafetyNode;
-}
+export type { NodeClasses };
 
 export const ENGINE: NodeClasses = { Master, Slave };
 

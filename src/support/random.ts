@@ -31,3 +31,8 @@ function mix(value: number): number {
   value = Math.imul(value ^ (value >>> 13), 0xc2b2ae35);
   return value ^ (value >>> 16);
 }
+
+/** Not seeded: a session ID must differ from start to start (ETG.5100 8.1.3.7). */
+export function randomSessionId(): number {
+  return crypto.getRandomValues(new Uint16Array(1))[0];
+}

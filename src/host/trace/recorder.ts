@@ -1,6 +1,7 @@
 import type { MasterOptions, NodeOptions, RowName, SafetyNode, SlaveOptions } from '../../fsoe/index.js';
 import { CODE } from '../../fsoe/protocol.js';
 import { toHex } from '../../support/hex.js';
+import { randomSessionId } from '../../support/random.js';
 import { ownData } from '../../support/safe-data.js';
 import type { NodeSetup, Stimulus, Trace, TraceStep } from '../../support/trace.js';
 import type { NodeClasses } from '../node-classes.js';
@@ -14,7 +15,7 @@ type Drawn = Pick<TraceStep, 'sessionId' | 'parameterVerdict'>;
 /** The same nodes, reporting each step that takes a row. A cycle that takes none changes nothing. */
 export function recording({ Master, Slave }: NodeClasses, sink: StepSink): NodeClasses {
   const drawing = ({ sessionId }: NodeOptions, drawn: Drawn): (() => number) => {
-    const draw = sessionId ?? ((): number => crypto.getRandomValues(new Uint16Array(1))[0]);
+    const draw = sessionId ?? randomSessionId;
     return () => (drawn.sessionId = draw());
   };
   return {
