@@ -1,0 +1,98 @@
+import { z } from 'zod';
+import { NAME_PATTERN, NAME_RULE } from '../names.js';
+import { MAX_CYCLE_MS, MIN_CYCLE_MS } from '../run/cycles.js';
+import { SIGNAL_TYPES } from '../signals/layout.js';
+import { hexOctets, integer } from './values.js';
+
+const word = integer(1, 0xffff);
+const name = z.string().regex(NAME_PATTERN, { error: `must be ${NAME_RULE}` });
+const offset = integer(0, 2 ** 31 - 1);
+const dataSize = integer(1, 740).refine((size) => size === 1 || size % 2 === 0, {
+  error: 'must be 1 or an even number up to 740',
+});
+
+const signalType = z.enum(SIGNAL_TYPES);
+const place = {
+  type: signalType,
+  octet: integer(0, 0xffff).optional().describe('From 0. Without octet and bit, it follows the one before.'),
+  bit: integer(0, 7).optional().describe('For bit and bits. 0 is the lowest.'),
+  width: integer(1, 32).optional().describe('For bits: how many.'),
+};
+const signals = z.record(name, z.union([signalType, z.strictObject(place)]));
+const scalar = z.union([z.boolean(), z.number(), z.string()], {
+  error: 'must be a number, text, true or false',
+});
+
+const common = {
+  name: name.describe('What the logic and the messages call this connection.'),
+  slaveAddress: word.describe("The slave's FSoE address, unique in the system."),
+  outputSize: dataSize.describe('Safe data octets from master to slave: 1 or an even number.'),
+  inputSize: dataSize.describe('Safe data octets from slave to master: 1 or an even number.'),
+  applicationParameters: hexOctets
+    .optional()
+    .describe('Hex. A master sends them; a slave accepts only these.'),
+  applicationParameterSize: integer(0, 0xffff).optional().describe('Their length in octets.'),
+  parameters: z
+    .record(name, z.strictObject({ ...place, value: scalar }))
+    .optional()
+    .describe('Application parameters by name, written over applicationParameters or zeros.'),
+  profile: z.literal('drive').optional().describe("Adds the signals of the drive profile's first octet."),
+  outputs: signals.optional().describe('Signals from master to slave.'),
+  inputs: signals.optional().describe('Signals from slave to master.'),
+  unlatched: z
+    .array(name)
+    .optional()
+    .describe("The partner's signals that can be read while a fault awaits its acknowledgement."),
+  autoRestart: z.boolean().optional().describe('Run again after a fault with no acknowledgement.'),
+  lockstep: z.boolean().optional().describe('Run the engine against the models.'),
+  link: z.string().optional().describe('A URL such as udp://127.0.0.1:5000 or serial:/dev/ttyUSB0.'),
+  carrier: z.string().optional().describe('The device protocol that carries the PDUs on the link.'),
+  carrierOptions: z.record(z.string(), scalar).optional().describe('Settings of the carrier.'),
+  channel: integer(0, 15).optional().describe('Which of the connections on a shared link.'),
+  sendOffset: offset.optional().describe("Where this end's PDU goes in the process image's outputs."),
+  receiveOffset: offset.optional().describe("Where the partner's PDU is in the process image's inputs."),
+};
+
+export const masterSchema = z.strictObject({
+  role: z.literal('master').default('master'),
+  connectionId: word.describe('Unique in the system.'),
+  watchdogMs: word.describe('The watchdog time. fsoe timing computes it.'),
+  ...common,
+});
+
+export const slaveSchema = z.strictObject({
+  role: z.literal('slave'),
+  maxWatchdogMs: word.optional().describe('The longest watchdog time that the slave accepts.'),
+  ...common,
+});
+
+const cycleError = `must be a number from ${MIN_CYCLE_MS} to ${MAX_CYCLE_MS}`;
+
+export const configSchema = z
+  .strictObject({
+    $schema: z.string().optional(),
+    version: z.literal(1, { error: 'must be 1, the version that this release reads' }),
+    cycleMs: z
+      .number({ error: cycleError })
+      .min(MIN_CYCLE_MS, { error: cycleError })
+      .max(MAX_CYCLE_MS, { error: cycleError })
+      .default(10)
+      .describe('The time from one scan to the next.'),
+    logic: z
+      .string()
+      .optional()
+      .describe('An ES module, relative to this file. Its default export runs in each scan.'),
+    autoRestart: z.boolean().default(false).describe('The default for the connections.'),
+    connections: z
+      .array(z.discriminatedUnion('role', [masterSchema, slaveSchema], { error: 'must be master or slave' }))
+      .default([]),
+  })
+  .meta({ title: 'fsoe host configuration' });
+
+export type ConfigData = z.output<typeof configSchema>;
+export type ConnectionData = ConfigData['connections'][number];
+
+/** The JSON Schema for editors. */
+export function jsonSchema(): object {
+  return z.toJSONSchema(configSchema, { io: 'input', target: 'draft-7' });
+}

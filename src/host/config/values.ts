@@ -1,0 +1,29 @@
+/* Values as people write them in a configuration. Each message completes "KEY ...". */
+import { z } from 'zod';
+import { tryHex } from '../../support/hex.js';
+
+const INTEGER_TEXT = /^\s*(\d+|[0#][xX][0-9a-fA-F]+)\s*$/;
+
+/** The message of {@link hexOctets}. The loader knows by it that YAML has taken digits for a number. */
+export const NOT_HEX = 'must be hex with two digits for each octet';
+
+/** A whole number: plain, or as decimal, `0x` or `#x` text, since JSON has no hex. */
+export function integer(min: number, max: number): z.ZodType<number, number | string> {
+  const error = `must be a whole number from ${min} to ${max}`;
+  return z
+    .union(
+      [z.int({ error }).min(min, { error }).max(max, { error }), z.string().regex(INTEGER_TEXT, { error })],
+      { error },
+    )
+    .transform((value) => Number(String(value).replace('#', '0')))
+    .refine((value) => value >= min && value <= max, { error });
+}
+
+/** Octets as hex, with or without separators. */
+export const hexOctets: z.ZodType<Uint8Array, string> = z
+  .string({ error: NOT_HEX })
+  .transform((text, context) => {
+    const octets = tryHex(text);
+    if (!octets) context.addIssue({ code: 'custom', message: NOT_HEX });
+    return octets ?? z.NEVER;
+  });

@@ -1,0 +1,113 @@
+import type { Fault, MasterOptions, Role, SlaveOptions, State } from '../fsoe/index.js';
+import type { PduPort } from '../transports/port.js';
+import type { NodeClasses } from './node-classes.js';
+import type { SignalValues, Signals } from './signals/layout.js';
+
+/** The octets that the user's own EtherCAT stack exchanges. The two may be one array, or parts of one. */
+export interface ProcessImage {
+  /** The host writes its PDUs here. */
+  readonly outputs: Uint8Array;
+  /** The host reads its partners' PDUs here. */
+  readonly inputs: Uint8Array;
+}
+
+/** What the host adds to a node's options. A connection has either a `port`, or both offsets. */
+export interface ConnectionOptions<Outputs extends Signals = Signals, Inputs extends Signals = Signals> {
+  readonly name: string;
+  /** Signals from master to slave. */
+  readonly outputs?: Outputs;
+  /** Signals from slave to master. */
+  readonly inputs?: Inputs;
+  /** Stays the caller's to close. */
+  readonly port?: Pick<PduPort, 'receive' | 'send'>;
+  /** Where this end's PDU goes in the image's outputs, in octets. */
+  readonly sendOffset?: number;
+  /** Where the partner's PDU is in the image's inputs, in octets. */
+  readonly receiveOffset?: number;
+  /** Runs again after a fault with no acknowledgement. The default is the host's. */
+  readonly autoRestart?: boolean;
+  /** Partner's signals that can be read while a fault awaits its acknowledgement, such as a reset button. */
+  readonly unlatched?: readonly string[];
+  /** What `loadLockstep()` gives. The connection then runs the engine against the models. */
+  readonly lockstep?: NodeClasses;
+  /** Says that the other end is in this host too, so that the two may share their slave address. */
+  readonly loopback?: boolean;
+}
+
+export type MasterConnectionOptions<
+  O extends Signals = Signals,
+  I extends Signals = Signals,
+> = MasterOptions & ConnectionOptions<O, I>;
+
+export type SlaveConnectionOptions<O extends Signals = Signals, I extends Signals = Signals> = SlaveOptions &
+  ConnectionOptions<O, I>;
+
+/**
+ * `starting` until the connection first stands, then `running`. After a fault it is `faulted` until it stands
+ * again, and `ready` until it is acknowledged. Signals flow only while it is `running`.
+ */
+export type Phase = 'starting' | 'running' | 'faulted' | 'ready' | 'stopped';
+
+export interface ConnectionCounters {
+  /** First causes. */
+  readonly faults: number;
+  /** Resets between a fault and the next time that the connection stood. */
+  readonly followingResets: number;
+  /** Resets of the first start-up that a stale or absent partner explains. */
+  readonly startupResets: number;
+  /** Received buffers that were ignored for their length. */
+  readonly wrongLength: number;
+  /** The faults by who reset, why and in which state. */
+  readonly reasons: readonly (Pick<Fault, 'by' | 'code' | 'name' | 'state'> & { readonly count: number })[];
+}
+
+export interface Connection<Outputs = SignalValues<Signals>, Inputs = SignalValues<Signals>> {
+  readonly name: string;
+  readonly role: Role;
+  readonly state: State;
+  readonly phase: Phase;
+  /** From master to slave. At a slave they read as zero unless `valid`. */
+  readonly outputs: Outputs;
+  /** From slave to master. At a master they read as zero unless `valid`. */
+  readonly inputs: Inputs;
+  /** Whether it is `running`, the partner sends ProcessData, and the watchdog's deadline has not passed. */
+  readonly valid: boolean;
+  /** The first cause since the last acknowledgement. */
+  readonly fault: Fault | undefined;
+  readonly counters: ConnectionCounters;
+  /** Lets a `ready` connection run, and says whether it runs now. At any other time it is not remembered. */
+  acknowledge(): boolean;
+  /** A copy of the partner's safe data, or zeros unless `valid`. */
+  readData(): Uint8Array;
+  /** Sets all of this end's safe data. */
+  writeData(data: Uint8Array): void;
+}
+
+export type MasterConnection<O extends Signals = Signals, I extends Signals = Signals> = Connection<
+  SignalValues<O>,
+  Readonly<SignalValues<I>>
+>;
+
+export type SlaveConnection<O extends Signals = Signals, I extends Signals = Signals> = Connection<
+  Readonly<SignalValues<O>>,
+  SignalValues<I>
+>;
+
+export interface HostEvent {
+  /**
+   * - `running`: signals flow, after the start-up or an acknowledgement.
+   * - `valid`, `invalid`: the partner of a running connection changed to ProcessData or to FailSafeData.
+   * - `fault`: the first cause of a chain of resets.
+   * - `reset`: a later start-up failed for a new reason.
+   * - `ready`: the connection stands again, and awaits its acknowledgement.
+   * - `waiting`: the first start-up gets nowhere.
+   * - `halted`: the logic or the time failed, and every connection is safe.
+   */
+  readonly type: 'running' | 'valid' | 'invalid' | 'fault' | 'reset' | 'ready' | 'waiting' | 'halted';
+  /** The connection's name, unless the event is the whole host's. */
+  readonly connection?: string;
+  readonly atMs: number;
+  /** A sentence for people. */
+  readonly message: string;
+  readonly fault?: Fault;
+}
