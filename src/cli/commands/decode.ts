@@ -1,0 +1,84 @@
+import { type Command, Option } from 'commander';
+import type { CodecOptions, Protocol } from '../../codecs/core/index.js';
+import { FsoeError, mustBe } from '../../support/error.js';
+import { nameOf, readChunks } from '../../support/files.js';
+import { toHex } from '../../support/hex.js';
+import { FORMATS, type Format, readPieces } from '../decoding/input.js';
+import { type CodecFlags, addCodecFlags, codecFrom } from '../decoding/options.js';
+import { Printer } from '../decoding/printer.js';
+import { DecodeSession } from '../decoding/session.js';
+import { examples, hexFlag } from '../flags.js';
+import { markFaulty, tell } from '../outcome.js';
+
+interface Flags extends CodecFlags {
+  readonly format: Format;
+  readonly hex?: string;
+  readonly request?: Uint8Array;
+  readonly echo?: boolean;
+  readonly strict?: boolean;
+}
+
+export function define(command: Command): void {
+  addCodecFlags(command, 'which way the frames travel; without it, both')
+    .argument('[file]', 'hex text, a CAN log or raw octets; - is standard input')
+    .option('--hex <octets>', 'decode these octets in place of a file')
+    .addOption(new Option('--format <format>', 'how to read the file').choices(FORMATS).default('auto'))
+    .option('--request <hex>', 'the request that the replies answer, if the input lacks it', hexFlag)
+    .option('--echo', 'the line echoes each request before its reply: drop the echo')
+    .option('--strict', 'exit 1 if anything is dropped or breaks a rule')
+    .option('--json', 'a line of JSON for each frame: { hex, message, fields }')
+    .addHelpText(
+      'after',
+      `\nExits 1 if the input holds no sound frame.\n${examples(
+        "fsoe decode --protocol ugv-chassis --hex 'fe ef 01 02 f0'",
+        'fsoe decode --protocol modbus-rtu --direction from-device --json replies.txt',
+        'fsoe decode --protocol gd2040 --set pt=100 --set ct=20 bus.log',
+        'candump can0 | fsoe decode --protocol bms-can -',
+      )}`,
+    )
+    .action(decode);
+}
+
+async function decode(file: string | undefined, flags: Flags): Promise<void> {
+  const { protocol, options } = codecFrom(flags);
+  if (flags.request) checkRequest(protocol, options, flags.request);
+  const session = new DecodeSession(protocol, { ...options, echo: flags.echo }, flags.request);
+  const printer = new Printer(flags.json === true);
+  await decodeFile(file, flags, protocol, session, printer);
+
+  if (session.ignored > 0) tell(`CAN frames with other IDs, ignored: ${session.ignored}`);
+  if (printer.frames === 0)
+    tell(`no sound frame of ${protocol.id}${flags.direction ? ` ${flags.direction}` : ''}`);
+  else if (printer.dropped > 0) tell(`frames: ${printer.frames}; octets dropped: ${printer.dropped}`);
+  if (printer.frames === 0 || (flags.strict && printer.dropped + printer.lenient > 0)) markFaulty();
+}
+
+async function decodeFile(
+  file: string | undefined,
+  { hex, format }: Flags,
+  protocol: Protocol,
+  session: DecodeSession,
+  printer: Printer,
+): Promise<void> {
+  if ((file === undefined) === (hex === undefined)) {
+    throw new FsoeError('INVALID_OPTION', 'give either a file (- for standard input) or --hex');
+  }
+  const name = file === undefined ? '--hex' : nameOf(file);
+  const source = file === undefined ? [new TextEncoder().encode(hex)] : readChunks(file);
+  let empty = true;
+  try {
+    for await (const pieces of readPieces(source, name, protocol, format)) {
+      empty &&= pieces.every(({ octets }) => octets.length === 0);
+      await printer.print(pieces.flatMap((piece) => session.take(piece)));
+    }
+  } finally {
+    await printer.print(session.end());
+  }
+  if (empty) throw new FsoeError('INVALID_INPUT', `${name} holds no octets`, { file });
+}
+
+function checkRequest(protocol: Protocol, options: CodecOptions, request: Uint8Array): void {
+  const found = protocol.decode(request, { ...options, direction: 'to-device' });
+  if (found.length === 1 && found[0].message !== undefined) return;
+  throw mustBe('INVALID_OPTION', '--request', `one sound frame of ${protocol.id}`, toHex(request));
+}

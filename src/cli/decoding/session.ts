@@ -1,0 +1,115 @@
+import { BMS_CAN_IDS, BmsReassembler, type Reassembled } from '../../codecs/bms-can/can.js';
+import { bmsCan } from '../../codecs/bms-can/index.js';
+import {
+  DIRECTIONS,
+  type DecoderOptions,
+  type Direction,
+  type Frame,
+  type Noise,
+  type Protocol,
+  type StreamDecoder,
+  checkOptions,
+} from '../../codecs/core/index.js';
+import type { Piece } from '../../codecs/logs/log-reader.js';
+import { FsoeError } from '../../support/error.js';
+
+/** CAN frames that made no packet are not part of any stream, so they have no offset. */
+export type Found =
+  Frame | Noise | { message?: undefined; noise: 'lost-fragment'; octets: Uint8Array; offset?: undefined };
+
+/**
+ * Decodes pieces from any source, a file or a live link. If the source tells the two directions apart, each gets
+ * its own decoder, and the one for replies is told of the requests.
+ */
+export class DecodeSession {
+  /** CAN frames with other IDs. */
+  ignored = 0;
+  readonly #protocol: Protocol;
+  readonly #options: DecoderOptions;
+  readonly #request: Uint8Array | undefined;
+  readonly #decoders = new Map<Direction | undefined, StreamDecoder>();
+  readonly #reassemblers = {
+    'to-device': new BmsReassembler('to-device'),
+    'from-device': new BmsReassembler('from-device'),
+  };
+
+  /** `request` is the frame that replies answer, if the input holds no requests. */
+  constructor(protocol: Protocol, options: DecoderOptions, request?: Uint8Array) {
+    checkOptions(protocol.definition, options);
+    this.#protocol = protocol;
+    this.#options = options;
+    this.#request = request;
+  }
+
+  take({ octets, direction, canId }: Piece): Found[] {
+    if (canId !== undefined) return this.#takeCan(canId, octets);
+    const way = this.#options.direction ?? direction;
+    const decoder = this.#decoder(way);
+    const found: Found[] = [];
+    // A change of direction is a silence in the other.
+    for (const [other, each] of this.#decoders) {
+      if (other !== way) for (const one of this.#noted(each.flush(), other)) found.push(one);
+    }
+    if (!this.#request) return found.concat(this.#noted(decoder.push(octets), way));
+    // Every reply answers the one request, so the decoder is told of it again after each frame.
+    for (const octet of octets) found.push(...this.#noted(decoder.push(Uint8Array.of(octet)), way));
+    return found;
+  }
+
+  /** Call it when a live link falls silent. */
+  flush(): Found[] {
+    return [...this.#decoders].flatMap(([way, decoder]) => this.#noted(decoder.flush(), way));
+  }
+
+  end(): Found[] {
+    return [
+      ...DIRECTIONS.flatMap((way) => this.#packets(this.#reassemblers[way].end(), way)),
+      ...[...this.#decoders].flatMap(([way, decoder]) => this.#noted(decoder.end(), way)),
+    ];
+  }
+
+  #takeCan(canId: number | 'unknown', data: Uint8Array): Found[] {
+    if (this.#protocol.id !== bmsCan.id) {
+      throw new FsoeError(
+        'INVALID_INPUT',
+        `the input holds CAN frames, and ${this.#protocol.id} does not run on CAN`,
+      );
+    }
+    // Without an ID: only the frames of a request have flags.
+    const way =
+      canId === 'unknown'
+        ? (this.#options.direction ?? (data[0] >= 0x40 ? 'to-device' : 'from-device'))
+        : DIRECTIONS.find((each) => BMS_CAN_IDS[each] === canId);
+    if (way) return this.#packets(this.#reassemblers[way].push(data), way);
+    this.ignored++;
+    return [];
+  }
+
+  /** The other direction is decoded too, for the pairing, but not shown. */
+  #packets(results: Reassembled[], way: Direction): Found[] {
+    const found = results.flatMap((result): Found[] => {
+      if ('dropped' in result) return [{ noise: 'lost-fragment', octets: result.dropped }];
+      const decoder = this.#decoder(way);
+      return this.#noted([...decoder.push(result.packet), ...decoder.end()], way);
+    });
+    return (this.#options.direction ?? way) === way ? found : [];
+  }
+
+  /** Passes requests on to the decoder that will see their replies. */
+  #noted(found: (Frame | Noise)[], way: Direction | undefined): Found[] {
+    const last = found.findLast((each) => each.message !== undefined);
+    if (last && way === 'to-device') this.#decoder('from-device').sent(last.octets);
+    else if (last?.direction === 'from-device' && this.#request) this.#decoder(way).sent(this.#request);
+    return found;
+  }
+
+  #decoder(direction: Direction | undefined): StreamDecoder {
+    let decoder = this.#decoders.get(direction);
+    if (!decoder) {
+      decoder = this.#protocol.decoder({ ...this.#options, direction });
+      if (this.#request && direction !== 'to-device') decoder.sent(this.#request);
+      this.#decoders.set(direction, decoder);
+    }
+    return decoder;
+  }
+}
