@@ -6,7 +6,7 @@ import { toHex } from '../../support/hex.js';
 import { FORMATS, type Format, readPieces } from '../decoding/input.js';
 import { type CodecFlags, addCodecFlags, codecFrom } from '../decoding/options.js';
 import { Printer } from '../decoding/printer.js';
-import { DecodeSession } from '../decoding/session.js';
+import { DecodeSession, type Found } from '../decoding/session.js';
 import { examples, hexFlag } from '../flags.js';
 import { markFaulty, tell } from '../outcome.js';
 
@@ -66,13 +66,17 @@ async function decodeFile(
   const name = file === undefined ? '--hex' : nameOf(file);
   const source = file === undefined ? [new TextEncoder().encode(hex)] : readChunks(file);
   let empty = true;
+  let held: Found[] = [];
   try {
     for await (const pieces of readPieces(source, name, protocol, format)) {
       empty &&= pieces.every(({ octets }) => octets.length === 0);
-      await printer.print(pieces.flatMap((piece) => session.take(piece)));
+      const found = held.concat(pieces.flatMap((piece) => session.take(piece)));
+      // Noise may go on in the next batch. Only a pipe, which may be live, shows it at once.
+      held = file !== '-' && found.at(-1)?.message === undefined ? found.splice(-1) : [];
+      await printer.print(found);
     }
   } finally {
-    await printer.print(session.end());
+    await printer.print(held.concat(session.end()));
   }
   if (empty) throw new FsoeError('INVALID_INPUT', `${name} holds no octets`, { file });
 }

@@ -25,13 +25,14 @@ function textDecoderFor(sample: Uint8Array): TextDecoder {
   return new TextDecoder(encoding === 'utf-8' && !valid ? 'gb18030' : encoding);
 }
 
-function countFrames(protocol: Protocol, pieces: Piece[]): number {
+/** How many octets of these pieces are in sound frames. */
+function framed(protocol: Protocol, pieces: Piece[]): number {
   const session = new DecodeSession(
     protocol,
     protocol.definition.needsDirection ? { direction: 'to-device' } : {},
   );
   const found = [...pieces.flatMap((piece) => session.take(piece)), ...session.end()];
-  return found.filter(({ message }) => message !== undefined).length;
+  return found.reduce((sum, { message, octets }) => sum + (message === undefined ? 0 : octets.length), 0);
 }
 
 /** A line of hex as the data of one CAN frame, if the log does not give its ID. */
@@ -47,20 +48,22 @@ function detect(protocol: Protocol, sample: Uint8Array, name: string): Format {
   if (CONTROL.test(text)) return 'binary';
   if (protocol.id === modbusAscii.id && /(^|\s):[0-9a-f]{6}/im.test(text)) return 'text';
 
-  const lines = text.split(LINE_END).slice(0, sample.length < SAMPLE_SIZE ? undefined : -1);
+  // The sample may stop within a line.
+  const lines = text.split(LINE_END);
+  if (sample.length === SAMPLE_SIZE && lines.length > 1) lines.pop();
   const reader = new LogReader(name);
   const pieces: Piece[] = [];
   try {
     for (const line of lines) for (const piece of reader.read(line)) pieces.push(piece);
   } catch (error) {
     if (!(error instanceof FsoeError)) throw error;
-    if (countFrames(protocol, [{ octets: new TextEncoder().encode(text) }]) > 0) return 'text';
-    const looksLikeText = pieces.length > 0 || /[ -~]{8}|^[ -~\s]*$/.test(text);
-    return looksLikeText && countFrames(protocol, [{ octets: sample }]) === 0 ? 'hex' : 'binary';
+    // A frame here and there is chance: the text is then hex with a mistake, which must be named.
+    const holdsFrames = (octets: Uint8Array): boolean => framed(protocol, [{ octets }]) > octets.length / 5;
+    if (holdsFrames(new TextEncoder().encode(text))) return 'text';
+    return holdsFrames(sample) ? 'binary' : 'hex';
   }
   const fragments =
-    protocol.id === bmsCan.id &&
-    countFrames(protocol, pieces.map(asCanFrame)) > countFrames(protocol, pieces);
+    protocol.id === bmsCan.id && framed(protocol, pieces.map(asCanFrame)) > framed(protocol, pieces);
   return fragments ? 'candump' : 'hex';
 }
 

@@ -1,6 +1,8 @@
 import { once } from 'node:events';
+import type { Noise } from '../../codecs/core/index.js';
 import { printable } from '../../support/escape.js';
 import { toHex } from '../../support/hex.js';
+import { concatOctets } from '../../support/octets.js';
 import type { Found } from './session.js';
 
 const REASONS: Readonly<Record<string, string>> = {
@@ -63,6 +65,23 @@ function textLines(found: Found): string {
   return printable(lines.join('\n'));
 }
 
+/** Joins the parts of a run of noise, up to a length that still makes a line. */
+function joined(batch: readonly Found[]): Found[] {
+  const result: Found[] = [];
+  for (const found of batch) {
+    const last = result.at(-1);
+    const follows = isNoise(last) && isNoise(found) && last.offset + last.octets.length === found.offset;
+    if (follows && last.octets.length < 256) {
+      result[result.length - 1] = { ...last, octets: concatOctets([last.octets, found.octets]) };
+    } else result.push(found);
+  }
+  return result;
+}
+
+function isNoise(found: Found | undefined): found is Noise {
+  return found?.offset !== undefined && found.message === undefined && found.noise !== 'echo';
+}
+
 /** Writes what a decoder found to standard output, and counts it. */
 export class Printer {
   frames = 0;
@@ -77,7 +96,7 @@ export class Printer {
 
   async print(batch: readonly Found[]): Promise<void> {
     let text = '';
-    for (const found of batch) {
+    for (const found of joined(batch)) {
       if (found.message !== undefined) {
         this.frames++;
         if (found.lenient) this.lenient++;
