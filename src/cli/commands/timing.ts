@@ -1,0 +1,64 @@
+import type { Command } from 'commander';
+import { computeTiming, type ComponentTimes, type Timing } from '../../host/timing.js';
+import { columns } from '../../support/columns.js';
+import { examples, integerFlag, numberFlag } from '../flags.js';
+import { markFaulty, tell } from '../outcome.js';
+
+const MAX_WATCHDOG_MS = 0xffff;
+
+const ROWS: readonly (readonly [keyof Timing, symbol: string, words: string, source: string])[] = [
+  ['leastInputWatchdogMs', 'T_WD_In', 'least watchdog time of the input connection', 'equation 1'],
+  ['leastOutputWatchdogMs', 'T_WD_Out', 'least watchdog time of the output connection', 'equation 2'],
+  ['inputWatchdogMs', '', 'watchdogMs of the input connection', 'used below'],
+  ['outputWatchdogMs', '', 'watchdogMs of the output connection', 'used below'],
+  ['inputConnectionMs', 'T_InConn', 'sensor to logic', 'equation 3'],
+  ['inputConnectionWorstMs', 'T_InConn_wc', 'sensor to logic, with the connection cut', 'equation 4'],
+  ['outputConnectionMs', 'T_OutConn', 'logic to actuator', 'equation 5'],
+  ['outputConnectionWorstMs', 'T_OutConn_wc', 'logic to actuator, with the connection cut', 'equation 6'],
+  ['responseWorstMs', 'T_SFR_wc', 'worst-case response time', 'equation 7'],
+];
+
+export function define(command: Command): void {
+  const time = numberFlag(0, 3_600_000);
+  const watchdog = integerFlag(1, MAX_WATCHDOG_MS);
+  command
+    .option('--sensor-ms <ms>', 'T_S: the conversion time of the sensor', time, 0)
+    .option('--input-ms <ms>', 'T_I: the delay of the input device', time, 0)
+    .requiredOption('--communication-ms <ms>', 'T_Com: the cycle of the network', time)
+    .requiredOption('--logic-ms <ms>', "T_L: the cycle of the logic, a host's cycleMs", time)
+    .option('--output-ms <ms>', 'T_O: the delay of the output device', time, 0)
+    .option('--actuator-ms <ms>', 'T_A: the conversion time of the actuator', time, 0)
+    .option('--margin-ms <ms>', 'added to both watchdog times', time, 0)
+    .option('--input-watchdog-ms <ms>', 'the watchdog time in use, in place of the least', watchdog)
+    .option('--output-watchdog-ms <ms>', 'the same for the output connection', watchdog)
+    .option('--json', 'print JSON')
+    .addHelpText(
+      'after',
+      examples(
+        'fsoe timing --sensor-ms 5 --input-ms 4 --communication-ms 1 --logic-ms 10 --output-ms 3 --actuator-ms 20',
+      ),
+    )
+    .action(({ json, ...times }: ComponentTimes & { json?: boolean }) => {
+      const timing = computeTiming(times);
+      const width = Math.max(...ROWS.map(([key]) => String(timing[key]).length));
+      const rows = ROWS.map(([key, symbol, words, source]) => [
+        symbol,
+        `${String(timing[key]).padStart(width)} ms`,
+        words,
+        source,
+      ]);
+      console.log(json ? JSON.stringify({ version: 1, ...timing }, null, 2) : columns(rows));
+      judge('input', timing.inputWatchdogMs, timing.leastInputWatchdogMs);
+      judge('output', timing.outputWatchdogMs, timing.leastOutputWatchdogMs);
+    });
+}
+
+function judge(side: string, watchdogMs: number, leastMs: number): void {
+  if (watchdogMs >= leastMs && watchdogMs <= MAX_WATCHDOG_MS) return;
+  markFaulty();
+  tell(
+    watchdogMs < leastMs
+      ? `The ${side} watchdog of ${watchdogMs} ms is less than ${leastMs} ms, so it can trip with no fault.`
+      : `The ${side} watchdog of ${watchdogMs} ms is more than the ${MAX_WATCHDOG_MS} ms that FSoE can carry.`,
+  );
+}

@@ -1,0 +1,117 @@
+import { statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { FsoeError } from '../../support/error.js';
+import { MEBIBYTE, nameOf, readText } from '../../support/files.js';
+import { Claims } from '../claims.js';
+import { expand, type ConnectionConfig } from './connection.js';
+import type { ConfigData } from './schema.js';
+import { Source, type Problem } from './source.js';
+import { validate } from './validate.js';
+
+export const MAX_CONFIG_SIZE = 4 * MEBIBYTE;
+
+/** An error lists this many problems at most. */
+const MOST_PROBLEMS = 20;
+
+/** A configuration that has passed its checks. It is plain data, and can be sent to a worker thread. */
+export interface HostConfig extends Omit<ConfigData, '$schema' | 'version' | 'autoRestart' | 'connections'> {
+  readonly connections: readonly ConnectionConfig[];
+  /** Each begins with its file and line. */
+  readonly warnings: readonly string[];
+}
+
+export interface Examination {
+  /** If there are no errors. */
+  readonly config?: HostConfig;
+  readonly errors: readonly Problem[];
+  readonly warnings: readonly Problem[];
+}
+
+export function locate(file: string, { line, message }: Problem): string {
+  return `${nameOf(file)}:${line}: ${message}`;
+}
+
+/** Reads a YAML or JSON configuration, or throws an error that names each problem's file, line and key. */
+export async function loadConfig(file: string): Promise<HostConfig> {
+  return parseConfig(await readText(file, MAX_CONFIG_SIZE), file);
+}
+
+/** As {@link loadConfig}, for a text. The logic module's path starts from the folder of `file`. */
+export function parseConfig(text: string, file = 'configuration'): HostConfig {
+  const { config, errors } = examineConfig(text, file);
+  if (config) return config;
+  const lines = errors.slice(0, MOST_PROBLEMS).map((problem) => locate(file, problem));
+  if (errors.length > MOST_PROBLEMS) lines.push(`and ${errors.length - MOST_PROBLEMS} more`);
+  const [{ line, field }] = errors;
+  throw new FsoeError('INVALID_OPTION', lines.join('\n'), { file, line, field });
+}
+
+export function examineConfig(text: string, file: string): Examination {
+  const source = new Source(text);
+  const data = source.syntaxProblem ? [source.syntaxProblem] : validate(source);
+  if (Array.isArray(data)) return { errors: byLine(data), warnings: [] };
+
+  const errors: Problem[] = [];
+  const warnings: Problem[] = [];
+  /** Runs a check of connection `index`, whose error names a key within it. */
+  const checking = (index: number, check: () => void): void => {
+    try {
+      check();
+    } catch (error) {
+      if (!(error instanceof FsoeError)) throw error;
+      const { field = '', message } = error;
+      const words = `connections.${index}${field && message.startsWith(field) ? '.' : ': '}${message}`;
+      errors.push(source.problem(['connections', index, ...(field ? field.split('.') : [])], words));
+    }
+  };
+
+  const claims = new Claims();
+  const loopbacks = loopbacksIn(data);
+  const connections: ConnectionConfig[] = [];
+  data.connections.forEach((given, index) =>
+    checking(index, () => {
+      const connection = { ...expand(given, data.autoRestart), loopback: loopbacks.has(given.slaveAddress) };
+      claims.check(connection.role, connection)();
+      connections.push(connection);
+    }),
+  );
+  if (data.connections.length === 0)
+    errors.push(source.problem(['connections'], 'connections must list at least one'));
+
+  const logic =
+    data.logic === undefined ? undefined : resolve(dirname(file), data.logic.replaceAll('\\', '/'));
+  if (logic !== undefined && !isFile(logic))
+    errors.push(source.problem(['logic'], `logic names ${logic}, which is not a file`));
+
+  if (errors.length > 0) return { errors: byLine(errors), warnings };
+  const config = {
+    cycleMs: data.cycleMs,
+    logic,
+    connections,
+    warnings: warnings.map((problem) => locate(file, problem)),
+  };
+  return { config, errors, warnings };
+}
+
+/** The addresses of the connections that have both their ends in this file, on one channel of one link. */
+function loopbacksIn({ connections }: ConfigData): Set<number> {
+  const linked = connections.filter(({ link }) => link !== undefined);
+  const keyOf = ({ slaveAddress, link, channel = 0 }: (typeof linked)[number]): string =>
+    `${slaveAddress} ${channel} ${link}`;
+  const slaves = new Set(linked.filter(({ role }) => role === 'slave').map(keyOf));
+  return new Set(
+    linked.filter((end) => end.role === 'master' && slaves.has(keyOf(end))).map((end) => end.slaveAddress),
+  );
+}
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+function byLine(problems: readonly Problem[]): Problem[] {
+  return problems.toSorted((a, b) => a.line - b.line);
+}

@@ -1,0 +1,104 @@
+import { LineCounter, isAlias, isMap, isScalar, isSeq, parseDocument, type Document, type Node } from 'yaml';
+import { messageOf } from '../../support/error.js';
+
+export type Path = readonly PropertyKey[];
+
+/** Something wrong or doubtful in a configuration. The message does not repeat the file and the line. */
+export interface Problem {
+  readonly line: number;
+  /** The key, as a path such as `connections.0.watchdogMs`. */
+  readonly field: string;
+  readonly message: string;
+}
+
+/** Enough for one anchor that every connection uses, and far too few for a file that explodes. */
+const MAX_ALIAS_COUNT = 100_000;
+
+const SYNTAX_WORDS: Readonly<Record<string, string>> = {
+  MULTIPLE_DOCS: 'a configuration is one document, and a second begins here',
+  TAB_AS_INDENT: 'YAML is indented with spaces, and this line has a tab',
+};
+
+/** A YAML or JSON text: its value, and the line of each key. */
+export class Source {
+  readonly value: unknown;
+  /** If there is one, there is no value. */
+  readonly syntaxProblem: Problem | undefined;
+  readonly #lines = new LineCounter();
+  readonly #document: Document.Parsed;
+
+  constructor(text: string) {
+    // The core schema, whatever the file declares: YAML 1.1 reads 010 as eight, and `no` as false.
+    const options = {
+      schema: 'core',
+      merge: true,
+      lineCounter: this.#lines,
+      prettyErrors: false,
+      logLevel: 'error',
+    } as const;
+    this.#document = parseDocument(text, options);
+    const error = this.#document.errors.at(0);
+    if (error) {
+      const { line } = this.#lines.linePos(error.pos[0]);
+      const key =
+        error.code === 'DUPLICATE_KEY' ? /[^\s:"']+/.exec(text.slice(error.pos[0]))?.[0] : undefined;
+      const message = key
+        ? `${key} is given twice`
+        : (SYNTAX_WORDS[error.code] ?? `not YAML or JSON: ${error.message.slice(0, 200)}`);
+      this.syntaxProblem = { line, field: key ?? '', message };
+      return;
+    }
+    try {
+      this.value = this.#document.toJS({ maxAliasCount: MAX_ALIAS_COUNT });
+    } catch (cause) {
+      this.syntaxProblem = {
+        line: 1,
+        field: '',
+        message: `its anchors cannot be resolved: ${messageOf(cause)}`,
+      };
+    }
+  }
+
+  /** A problem at `path`, or if the file has no such key, at the nearest one above it. */
+  problem(path: Path, message: string): Problem {
+    return { line: this.#lines.linePos(this.#find(path).offset).line, field: path.join('.'), message };
+  }
+
+  /** A plain value as it was typed: `0010` where the value is 10. */
+  spelling(path: Path): string | undefined {
+    const { node } = this.#find(path);
+    return isScalar(node) ? node.source : undefined;
+  }
+
+  #find(path: Path): { node: unknown; offset: number } {
+    let node: unknown = this.#document.contents;
+    let offset = this.#document.contents?.range[0] ?? 0;
+    for (const key of path) {
+      const child = this.#child(node, key);
+      if (!child) return { node: undefined, offset };
+      node = this.#resolve(child.value);
+      offset = (child.mark as Node | null)?.range?.[0] ?? offset;
+    }
+    return { node, offset };
+  }
+
+  /** The value under `key`, and the node that marks its line. Looks into what `<<` merges, too. */
+  #child(parent: unknown, key: PropertyKey): { mark: unknown; value: unknown } | undefined {
+    if (isSeq(parent)) {
+      const item = parent.items[Number(key)];
+      return item ? { mark: item, value: item } : undefined;
+    }
+    if (!isMap(parent)) return undefined;
+    const pairFor = (name: string): (typeof parent.items)[number] | undefined =>
+      parent.items.find((pair) => isScalar(pair.key) && pair.key.source === name);
+    const pair = pairFor(String(key));
+    if (pair) return { mark: pair.key, value: pair.value };
+    const merged = this.#resolve(pairFor('<<')?.value);
+    const sources = isSeq(merged) ? merged.items.map((item) => this.#resolve(item)) : [merged];
+    return sources.map((source) => this.#child(source, key)).find((child) => child !== undefined);
+  }
+
+  #resolve(node: unknown): unknown {
+    return isAlias(node) ? node.resolve(this.#document) : node;
+  }
+}
