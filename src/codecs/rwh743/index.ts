@@ -51,6 +51,8 @@ function pose(shift: Field<number>, turn = shift): Pose {
 const CURTAIN_RISK = 'one frame switches the light curtain off in 1.0.2 and resumes motion in 1.0.5';
 
 const reserved = { reserved: padding(4) };
+/** Unlike padding it is checked, so a jog with its direction in this octet is unknown. It is no sub-command. */
+const zero: Field<undefined> = { ...constant(u8(), 0), shape: { kind: 'hidden' } };
 const direction = enumeration(u8(), { 0x0e: 'positive', 0x0f: 'negative' });
 const millimetres = f32le({ unit: 'mm' });
 const degrees = f32le({ unit: '°' });
@@ -76,7 +78,7 @@ export const rwh743 = defineProtocol({
     jogAxis: toDevice(
       0x10,
       'Jog one actuator',
-      { axis: u8({ min: 1, max: 6 }), distance: u8({ unit: 'mm' }), direction, reserved: constant(u8(), 0) },
+      { axis: u8({ min: 1, max: 6 }), distance: u8({ unit: 'mm' }), direction, reserved: zero },
       {
         note: "The direction is the third data octet, as in the document's example. Its table says the fourth.",
       },
