@@ -36,7 +36,7 @@ export interface SlaveVariables extends Variables {
 }
 
 /** A frame that starts anew: no inherited CRC, and InitSeqNo, which is 1 before every check (ruling 2). */
-const INITIAL_CHAIN: Chain = { lastCrc: 0, seqNo: 1, oldCrc: 0, bNew: false };
+export const INITIAL_CHAIN: Chain = { lastCrc: 0, seqNo: 1, oldCrc: 0, bNew: false };
 
 /** STORE_DATA, where `bytes` octets of `target` are still to come. */
 function storeData(v: SlaveVariables, target: Uint8Array, bytes: number, frame: Frame): Uint8Array {

@@ -62,5 +62,9 @@ export function beforeTwoMore(term: number): number {
 /** One EtherCAT datagram holds this much safe data (ruling 17). */
 export const MAX_DATA_SIZE = 740;
 
-/** The terms of each index i in CRC_i. */
-export const INDEX_TERMS = new Uint16Array(MAX_DATA_SIZE / 2).map((_, i) => beforeTwoMore(wordTerm(i)));
+const INDEX_TERMS = new Uint16Array(MAX_DATA_SIZE / 2).map((_, i) => beforeTwoMore(wordTerm(i)));
+
+/** The terms of index `i` and of the two data octets that follow it in CRC_i (table 7). */
+export function blockTerm(i: number, word: number): number {
+  return INDEX_TERMS[i] ^ TERMS[256 * (LAST + 1) + (word & 0xff)] ^ TERMS[256 * LAST + ((word >> 8) & 0xff)];
+}

@@ -1,3 +1,4 @@
+import { MAX_DATA_SIZE } from './crc.js';
 import { FsoeError, mustBe } from './error.js';
 import { isIntegerIn } from './options.js';
 import { Pdu } from './pdu.js';
@@ -49,6 +50,9 @@ const RESET_CONNECTION_ROWS: Record<Role, Record<State, RowName>> = {
 };
 
 const NO_DATA = new Uint8Array(0);
+
+/** Fail-safe data (4.1.2), for every size. */
+const FS_VALUE = new DataView(new ArrayBuffer(MAX_DATA_SIZE));
 
 const randomSessionId = (): number => crypto.getRandomValues(new Uint16Array(1))[0];
 
@@ -238,8 +242,7 @@ export abstract class Node implements SafetyNode {
     this.#dataCommand = 'FailSafeData';
     this.frame.restart();
     this.sent.restart();
-    this.sent.writePart([code]);
-    this.sent.seal(RESET, 0, 0, false);
+    this.sent.sendPart(RESET, [code], 0, 0, false);
     // A Reset PDU is no link of the chain: the Session PDU after it is number 1 again.
     this.sent.restart();
     this.#state = 'Reset';
@@ -262,8 +265,7 @@ export abstract class Node implements SafetyNode {
     this.clearPartnerData();
     this.sent.restart();
     this.beginTransfer('Session', wordsToOctets(sessionId));
-    this.sent.writePart(this.nextPart());
-    this.sent.seal(SESSION, 0, this.frame.crc, false);
+    this.sent.sendPart(SESSION, this.nextPart(), 0, this.frame.crc, false);
     this.restartWatchdog();
     return row;
   }
@@ -288,8 +290,7 @@ export abstract class Node implements SafetyNode {
 
   /** Sends `part` in the chain of the frame that was just accepted. */
   protected sendPart(command: number, connId: number, part: ArrayLike<number>): void {
-    this.sent.writePart(part);
-    this.sent.seal(command, connId, this.frame.crc, true);
+    this.sent.sendPart(command, part, connId, this.frame.crc, true);
   }
 
   /** Gives the application the accepted frame's safe data. */
@@ -306,9 +307,13 @@ export abstract class Node implements SafetyNode {
   /** Sends the application's safe data, or zeros with FailSafeData (ruling 5). */
   protected sendData(connId: number): void {
     const enabled = this.#dataCommand === 'ProcessData';
-    if (enabled) this.sent.writeData(this.#ownView);
-    else this.sent.writePart(NO_DATA);
-    this.sent.seal(enabled ? PROCESS_DATA : FAIL_SAFE_DATA, connId, this.frame.crc, true);
+    this.sent.send(
+      enabled ? PROCESS_DATA : FAIL_SAFE_DATA,
+      enabled ? this.#ownView : FS_VALUE,
+      connId,
+      this.frame.crc,
+      true,
+    );
     this.#state = 'Data';
   }
 }

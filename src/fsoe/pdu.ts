@@ -1,4 +1,4 @@
-import { INDEX_TERMS, beforeTwoMore, headerTerm, octetTerm, wordTerm } from './crc.js';
+import { MAX_DATA_SIZE, beforeTwoMore, blockTerm, headerTerm, octetTerm, wordTerm } from './crc.js';
 
 /** The length of a PDU that carries `dataSize` octets of safe data (ETG.5100 tables 3 and 4). */
 export function pduLength(dataSize: number): number {
@@ -7,6 +7,10 @@ export function pduLength(dataSize: number): number {
 
 /** Up to this length a loop copies a PDU sooner than a call of `set` does. */
 const SHORT_PDU = 15;
+
+/** Where `sendPart` pads its data. Nothing stays in it between calls, so all nodes can share it. */
+const PADDED = new Uint8Array(MAX_DATA_SIZE);
+const PADDED_VIEW = new DataView(PADDED.buffer);
 
 /**
  * The current PDU of one direction, and what the next one in that direction depends on.
@@ -25,7 +29,7 @@ export class Pdu {
 
   /** The sequence number of the next PDU: MasterSeqNo or SlaveSeqNo. */
   #sequenceNumber = 1;
-  /** CRC_0 of the last PDU that was sealed or accepted: OldMasterCrc or OldSlaveCrc. */
+  /** CRC_0 of the last PDU that was sent or accepted: OldMasterCrc or OldSlaveCrc. */
   crc = 0;
 
   constructor(dataSize: number) {
@@ -74,37 +78,38 @@ export class Pdu {
     else for (let i = 0; i < size; i += 2) data.setUint16(i, view.getUint16(1 + 2 * i, true), true);
   }
 
-  /** Copies the safe data from `data`, which has its size. */
-  writeData(data: DataView): void {
-    const view = this.#view;
-    const size = this.#dataSize;
-    if (size === 1) view.setUint8(1, data.getUint8(0));
-    else for (let i = 0; i < size; i += 2) view.setUint16(1 + 2 * i, data.getUint16(i, true), true);
-  }
-
-  /** Sets the safe data to `part`, followed by zeros. */
-  writePart(part: ArrayLike<number>): void {
-    for (let i = 0; i < this.#dataSize; i++) this.octets[offsetOfData(i)] = i < part.length ? part[i] : 0;
-  }
-
-  /** SendFrame of tables 31 and 36, for the safe data that is in place. */
-  seal(command: number, connId: number, receivedCrc: number, skipOnEqual: boolean): void {
+  /** SendFrame of tables 31 and 36. */
+  send(command: number, data: DataView, connId: number, receivedCrc: number, skipOnEqual: boolean): void {
     const view = this.#view;
     view.setUint8(0, command);
+    if (this.#dataSize === 1) view.setUint8(1, data.getUint8(0));
+    else view.setUint16(1, data.getUint16(0, true), true);
     view.setUint16(this.#length - 2, connId, true);
 
-    const data = this.#firstBlockTerm();
+    const first = this.#firstBlockTerm();
     let sequenceNumber = this.#sequenceNumber;
     let header = headerTerm(receivedCrc, connId, sequenceNumber, command, this.#firstBlockSize);
     // 8.1.3.4. Two sequence numbers never give the same CRC, so one skip is enough.
-    if (skipOnEqual && (header ^ data) === this.crc) {
+    if (skipOnEqual && (header ^ first) === this.crc) {
       sequenceNumber = successor(sequenceNumber);
       header = headerTerm(receivedCrc, connId, sequenceNumber, command, this.#firstBlockSize);
     }
     this.#sequenceNumber = successor(sequenceNumber);
-    this.crc = header ^ data;
+    this.crc = header ^ first;
     view.setUint16(1 + this.#firstBlockSize, this.crc, true);
-    if (this.#dataSize > 2) this.#sealLaterBlocks(beforeTwoMore(header));
+    writeLaterBlocks(view, data, this.#dataSize >> 1, beforeTwoMore(header));
+  }
+
+  /** As `send`, with `part` and then zeros for safe data. */
+  sendPart(
+    command: number,
+    part: ArrayLike<number>,
+    connId: number,
+    receivedCrc: number,
+    skipOnEqual: boolean,
+  ): void {
+    PADDED.fill(0, 0, this.#dataSize).set(part);
+    this.send(command, PADDED_VIEW, connId, receivedCrc, skipOnEqual);
   }
 
   /** IS_CRC_CORRECT for the next PDU of the chain. Only a correct PDU moves the chain on (ruling 2). */
@@ -119,38 +124,37 @@ export class Pdu {
 
   #accept(sentCrc: number, sequenceNumber: number, skipOnEqual: boolean): boolean {
     const { command, connId } = this;
-    const data = this.#firstBlockTerm();
+    const first = this.#firstBlockTerm();
     let header = headerTerm(sentCrc, connId, sequenceNumber, command, this.#firstBlockSize);
-    if (skipOnEqual && (header ^ data) === this.crc) {
+    if (skipOnEqual && (header ^ first) === this.crc) {
       sequenceNumber = successor(sequenceNumber);
       header = headerTerm(sentCrc, connId, sequenceNumber, command, this.#firstBlockSize);
     }
-    if ((header ^ data) !== this.#view.getUint16(1 + this.#firstBlockSize, true)) return false;
-    if (this.#dataSize > 2 && !this.#laterBlocksAreCorrect(beforeTwoMore(header))) return false;
+    if ((header ^ first) !== this.#view.getUint16(1 + this.#firstBlockSize, true)) return false;
+    if (!laterBlocksAreCorrect(this.#view, this.#dataSize >> 1, beforeTwoMore(header))) return false;
     this.#sequenceNumber = successor(sequenceNumber);
-    this.crc = header ^ data;
+    this.crc = header ^ first;
     return true;
   }
 
   #firstBlockTerm(): number {
     return this.#dataSize === 1 ? octetTerm(this.#view.getUint8(1)) : wordTerm(this.#view.getUint16(1, true));
   }
+}
 
-  #sealLaterBlocks(header: number): void {
-    const view = this.#view;
-    for (let i = 1, blocks = this.#dataSize >> 1; i < blocks; i++) {
-      view.setUint16(3 + 4 * i, header ^ INDEX_TERMS[i] ^ wordTerm(view.getUint16(1 + 4 * i, true)), true);
-    }
+function writeLaterBlocks(pdu: DataView, data: DataView, blocks: number, header: number): void {
+  for (let i = 1; i < blocks; i++) {
+    const word = data.getUint16(i << 1, true);
+    pdu.setInt32((i << 2) | 1, word | ((header ^ blockTerm(i, word)) << 16), true);
   }
+}
 
-  #laterBlocksAreCorrect(header: number): boolean {
-    const view = this.#view;
-    for (let i = 1, blocks = this.#dataSize >> 1; i < blocks; i++) {
-      const block = view.getInt32(1 + 4 * i, true);
-      if (block >>> 16 !== (header ^ INDEX_TERMS[i] ^ wordTerm(block & 0xffff))) return false;
-    }
-    return true;
+function laterBlocksAreCorrect(pdu: DataView, blocks: number, header: number): boolean {
+  for (let i = 1; i < blocks; i++) {
+    const block = pdu.getInt32((i << 2) | 1, true);
+    if (block >>> 16 !== (header ^ blockTerm(i, block))) return false;
   }
+  return true;
 }
 
 function offsetOfData(index: number): number {

@@ -32,7 +32,7 @@ test('the reference is long division of the message and three zero octets (rulin
   );
 });
 
-test('the engine seals what the reference computes, at every size', () => {
+test('the engine sends what the reference computes, at every size', () => {
   for (const size of [1, ...Array.from({ length: 370 }, (_, i) => 2 * i + 2)]) {
     const content = {
       command: 0x36,
@@ -40,8 +40,7 @@ test('the engine seals what the reference computes, at every size', () => {
       safeData: new Uint8Array(size).map((_, i) => i * size + 3),
     };
     const pdu = new Pdu(size);
-    pdu.writePart(content.safeData);
-    pdu.seal(content.command, content.connId, 0xffff - size, false);
+    pdu.sendPart(content.command, content.safeData, content.connId, 0xffff - size, false);
     const { crcs } = calcCrc(content, { lastCrc: 0xffff - size, seqNo: 1, oldCrc: 0, bNew: false });
     expect(Buffer.compare(pdu.octets, encodeFrame({ ...content, crcs })), `${size} octets`).toBe(0);
   }

@@ -29,6 +29,7 @@ console.log(
       'recovered, mean',
       'max',
       'by watchdog',
+      'by coincidence',
     ],
     ...[...result.tallies].map(([kind, tally]) =>
       [
@@ -41,6 +42,7 @@ console.log(
         (tally.totalToRecover / tally.recoveries).toFixed(0),
         tally.longestToRecover,
         tally.watchdogExpiries,
+        tally.coincidences,
       ].map(String),
     ),
   ]),

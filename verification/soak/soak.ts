@@ -18,7 +18,9 @@ export interface Tally {
   recoveries: number;
   totalToRecover: number;
   longestToRecover: number;
+  /** Recoveries that waited for a watchdog, apart from those counted in `coincidences`. */
   watchdogExpiries: number;
+  coincidences: number;
 }
 
 export interface SoakOptions {
@@ -52,7 +54,7 @@ function add(tally: Tally, effect: Effect, chance: number): void {
   tally.recoveries += effect.toRecover === undefined ? 0 : 1;
   tally.totalToRecover += effect.toRecover ?? 0;
   tally.longestToRecover = Math.max(tally.longestToRecover, effect.toRecover ?? 0);
-  tally.watchdogExpiries += effect.watchdogExpired ? 1 : 0;
+  if (effect.watchdogExpired) tally[effect.coincidence ? 'coincidences' : 'watchdogExpiries']++;
 }
 
 const newTally = (): Tally => ({
@@ -65,6 +67,7 @@ const newTally = (): Tally => ({
   totalToRecover: 0,
   longestToRecover: 0,
   watchdogExpiries: 0,
+  coincidences: 0,
 });
 
 export function soak({ seed, classes, ...goal }: SoakOptions): SoakResult {

@@ -1,4 +1,7 @@
 /* One connection on the faulty channel: commits faults one at a time, and watches what each does. */
+import { COMMANDS, decodeFrame } from '../../models/frame.js';
+import { isCrcCorrect } from '../../models/meanings/common.js';
+import { INITIAL_CHAIN } from '../../models/meanings/slave.js';
 import { Master, Slave, type NodeClasses, type Role, type SafetyNode } from '../../src/fsoe/index.js';
 import { sameOctets } from '../../src/support/octets.js';
 import { Random } from '../../src/support/random.js';
@@ -39,9 +42,10 @@ export interface Effect {
   /** Until ProcessData flowed both ways again. */
   toRecover: number | undefined;
   watchdogExpired: boolean;
+  /** Whether the new start-up met one of the two CRC coincidences of docs/verification.md. */
+  coincidence: boolean;
 }
 
-const PROCESS_DATA = 0x36;
 const ROLES: readonly Role[] = ['master', 'slave'];
 /** A connection that has not come back by then never will. */
 const PATIENCE = 10_000;
@@ -144,11 +148,22 @@ export class Trial {
     port.send(node.pdu, now);
   }
 
+  #watchSession(node: SafetyNode, row: string, received: Uint8Array | undefined): void {
+    if (row === 'SESSION_STAY1') {
+      // The slave took the first PDU of a new session for the second of the old one (ruling 3).
+      if (node.role === 'slave' && received && isFirstOfSession(received)) this.#effect.coincidence = true;
+    } else if (node.role === 'slave' && decodeFrame(node.pdu).crcs[0] === 0) {
+      // The master's OldSlaveCrc is 0 too, so it expects a skip that the slave must not make.
+      this.#effect.coincidence = true;
+    }
+  }
+
   #judge(end: End, partner: End, row: string, received: Uint8Array | undefined): void {
     const { node } = end;
     const effect = this.#effect;
     if (row.endsWith('_WD')) effect.watchdogExpired = true;
     if (row === 'DATA_FAIL1') effect.checked++;
+    if (node.state === 'Session') this.#watchSession(node, row, received);
     if (node.state !== 'Data') return;
 
     if (row !== 'PARA_OK' && received && !sameOctets(received, partner.lastPdu)) {
@@ -160,10 +175,21 @@ export class Trial {
     end.heardAt = this.now;
     end.lastPdu.set(node.pdu);
     end.lastData.set(ownData(node));
-    if (node.pdu[0] !== PROCESS_DATA) node.setDataCommand('ProcessData');
+    if (node.pdu[0] !== COMMANDS.ProcessData) node.setDataCommand('ProcessData');
   }
 }
 
 function newEffect(): Effect {
-  return { checked: 0, accepted: 0, toSafe: undefined, toRecover: undefined, watchdogExpired: false };
+  return {
+    checked: 0,
+    accepted: 0,
+    toSafe: undefined,
+    toRecover: undefined,
+    watchdogExpired: false,
+    coincidence: false,
+  };
+}
+
+function isFirstOfSession(pdu: Uint8Array): boolean {
+  return isCrcCorrect(decodeFrame(pdu), INITIAL_CHAIN);
 }

@@ -97,7 +97,11 @@ function watch(node: SafetyNode, drawn: Drawn, take: (step: TraceStep) => void):
       timed(() => reset(at)),
       () => ({ do: 'reset', at }),
     );
-  node.setDataCommand = (command) => report(setDataCommand(command), () => ({ do: 'command', command }));
+  node.setDataCommand = (command) => {
+    // An unknown command counts as FailSafeData before it throws.
+    if (command !== 'ProcessData' && command !== 'FailSafeData') node.setDataCommand('FailSafeData');
+    return report(setDataCommand(command), () => ({ do: 'command', command }));
+  };
   node.cycle = (received, at) =>
     report(
       timed(() => cycle(received, at)),
