@@ -16,18 +16,9 @@ import {
 } from '../core/index.js';
 import { stage, winner } from '../referee-2018/values.js';
 import { timestamp } from './fields.js';
-import { ROBOTS, ROBOT_OR_NONE, V1_0, V1_3 } from './values.js';
+import { ROBOTS, ROBOT_OR_NONE, V1_0, V1_3, robotsHp } from './values.js';
 
-const teamHp = struct({
-  hero: u16le(),
-  engineer: u16le(),
-  standard3: u16le(),
-  standard4: u16le(),
-  standard5: u16le(),
-  sentry: u16le(),
-  outpost: u16le(),
-  base: u16le(),
-});
+const teamHp = struct({ ...robotsHp, outpost: u16le(), base: u16le() });
 
 const zone = struct({
   active: bit(),

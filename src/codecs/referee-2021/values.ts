@@ -1,5 +1,5 @@
 // Identifiers and values that several messages use. Tables and sections are those of V1.3.
-import { enumeration, flags, u8, ubits } from '../core/index.js';
+import { enumeration, flags, u16le, u8, ubits } from '../core/index.js';
 
 export const V1_0 = { when: { version: '1.0' } };
 export const V1_3 = { when: { version: '1.3' } };
@@ -56,6 +56,16 @@ export const TARGETS = {
   110: 'blueOutpost',
   111: 'blueBase',
 } as const;
+
+/** Table 3-3. */
+export const robotsHp = {
+  hero: u16le(),
+  engineer: u16le(),
+  standard3: u16le(),
+  standard4: u16le(),
+  standard5: u16le(),
+  sentry: u16le(),
+};
 
 /** Table 3-12. */
 export const buffs = flags(u8(), ['healing', 'fasterCooling', 'defense', 'attack']);

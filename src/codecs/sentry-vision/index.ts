@@ -14,7 +14,7 @@ import {
   u16le,
   u8,
 } from '../core/index.js';
-import { buffs, damage } from '../referee-2021/values.js';
+import { buffs, damage, robotsHp } from '../referee-2021/values.js';
 
 const framing = binaryFraming({
   start: [0xff],
@@ -40,15 +40,7 @@ const loop = u8({
 });
 const gains = { loop, p: f32le(), i: f32le(), d: f32le(), unused: padding(1) };
 
-const teamHp = {
-  hero: u16le(),
-  engineer: u16le(),
-  standard3: u16le(),
-  standard4: u16le(),
-  standard5: u16le(),
-  sentry: u16le(),
-  base: u16le(),
-};
+const teamHp = { ...robotsHp, base: u16le() };
 
 export const sentryVision = defineProtocol({
   id: 'sentry-vision',
