@@ -7,3 +7,8 @@ export type * from './types.js';
 export type { ConnectionConfig } from './config/connection.js';
 export { loadConfig, parseConfig, type HostConfig } from './config/load.js';
 export { computeTiming, type ComponentTimes, type Timing } from './timing.js';
+export type { EsiField } from './esi/fields.js';
+export type { EsiModule } from './esi/module.js';
+export { moduleOptions, type ModuleOptions } from './esi/options.js';
+export type { EsiParameter } from './esi/parameters.js';
+export { readEsi, type Esi } from './esi/read.js';

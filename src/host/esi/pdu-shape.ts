@@ -1,0 +1,73 @@
+/* Finds safety PDUs among mapped entries by their shape (ETG.5100 tables 3 and 4). */
+
+export interface ShapedEntry {
+  readonly index: number;
+  readonly subindex: number;
+  readonly bitLength: number;
+  readonly bitOffset: number;
+  readonly name?: string;
+}
+
+export interface PduShape {
+  /** Of its command, in octets. */
+  readonly offset: number;
+  /** In safe data octets. */
+  readonly size: number;
+}
+
+/** The size of the PDU whose CRCs and connection ID are at these offsets, if there is such a PDU. */
+function sizeFor(offsets: readonly number[]): number | undefined {
+  if (offsets.join() === '2,4') return 1;
+  const blocks = offsets.length - 1;
+  const fits =
+    blocks > 0 && offsets.every((offset, i) => offset === (i < blocks ? 3 + 4 * i : 1 + 4 * blocks));
+  return fits ? 2 * blocks : undefined;
+}
+
+const isOctet = ({ index, bitLength, bitOffset }: ShapedEntry): boolean =>
+  index !== 0 && bitLength === 8 && bitOffset % 8 === 0;
+
+/**
+ * Each entry that may be a command, with the offsets of what would be its CRCs and connection ID: an octet with
+ * subindex 1, and the later 16-bit entries of its object.
+ */
+export function candidatesIn(entries: readonly ShapedEntry[]): { command: ShapedEntry; offsets: number[] }[] {
+  const found: { command: ShapedEntry; offsets: number[] }[] = [];
+  const open = new Map<number, (typeof found)[number]>();
+  for (const entry of entries) {
+    const candidate = open.get(entry.index);
+    if (isOctet(entry) && entry.subindex === 1) {
+      found.push({ command: entry, offsets: [] });
+      open.set(entry.index, found[found.length - 1]);
+    } else if (candidate && entry.bitLength === 16) {
+      candidate.offsets.push((entry.bitOffset - candidate.command.bitOffset) / 8);
+    }
+  }
+  return found;
+}
+
+/** For a vendor who spreads a PDU's fields over several objects: both the names and the places must fit. */
+function namedPdus(entries: readonly ShapedEntry[]): PduShape[] {
+  const pdus: PduShape[] = [];
+  let command: { offset: number; offsets: number[] } | undefined;
+  for (const entry of entries) {
+    const { name = '', bitLength, bitOffset } = entry;
+    if (!command && isOctet(entry) && /cmd|command/i.test(name))
+      command = { offset: bitOffset / 8, offsets: [] };
+    if (!command || bitLength !== 16 || !/crc|conn.*id/i.test(name)) continue;
+    command.offsets.push(bitOffset / 8 - command.offset);
+    if (/crc/i.test(name)) continue;
+    const size = sizeFor(command.offsets);
+    if (size) pdus.push({ offset: command.offset, size });
+    command = undefined;
+  }
+  return pdus;
+}
+
+export function findPdus(entries: readonly ShapedEntry[]): PduShape[] {
+  const pdus = candidatesIn(entries).flatMap(({ command, offsets }) => {
+    const size = sizeFor(offsets);
+    return size ? [{ offset: command.bitOffset / 8, size }] : [];
+  });
+  return pdus.length > 0 ? pdus : namedPdus(entries);
+}
