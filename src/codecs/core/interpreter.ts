@@ -1,11 +1,21 @@
 import type { Definition, Frame, RawFields } from './definition.js';
-import { type Fields, Reader } from './field.js';
-import { type Code, type Contents, DIRECTIONS, type Direction, type Framing } from './framing.js';
+import { type Field, type Fields, Reader } from './field.js';
+import { type Code, type Contents, type Direction, type Framing } from './framing.js';
 import { type Message, type Settings, codeUnder, layoutsOf } from './message.js';
 
 interface Candidate {
   readonly name: string;
   readonly layout: Message['layout'];
+  /** Its first field, if that has only one value. It rules out most candidates before any object is made. */
+  readonly key: Field | undefined;
+}
+
+function keyOf({ members }: Message): Field | undefined {
+  const first = Object.values(members).at(0);
+  const shape = first?.shape;
+  return shape?.kind === 'hidden' || (shape?.kind === 'number' && shape.min === shape.max)
+    ? first
+    : undefined;
 }
 
 /** Turns sound frames into messages, under one choice of settings. */
@@ -22,7 +32,7 @@ export class Interpreter {
       if (code === undefined) continue;
       for (const direction of message.directions) {
         const table = this.#table(direction);
-        table.set(code, [...(table.get(code) ?? []), { name, layout: message.layout }]);
+        table.set(code, [...(table.get(code) ?? []), { name, layout: message.layout, key: keyOf(message) }]);
       }
     }
   }
@@ -34,8 +44,12 @@ export class Interpreter {
     let message = 'unknown';
     let fields: Fields | undefined;
     reader.request = request;
-    for (const { name, layout } of this.#table(direction).get(contents.code) ?? []) {
+    for (const { name, layout, key } of this.#table(direction).get(contents.code) ?? []) {
       if (layout.bits !== undefined && layout.bits !== bits) continue;
+      if (key) {
+        key.read(reader.open(contents.octets, contents.start, contents.end));
+        if (reader.failed) continue;
+      }
       reader.open(contents.octets, contents.start, contents.end);
       const values = layout.readInto(reader, this.#framing.readHeader?.(octets) ?? {});
       if (reader.failed || reader.left !== 0) continue;
@@ -51,7 +65,7 @@ export class Interpreter {
   }
 
   #table(direction: Direction): Map<Code, Candidate[]> {
-    return direction === DIRECTIONS[0] ? this.#toDevice : this.#fromDevice;
+    return direction === 'to-device' ? this.#toDevice : this.#fromDevice;
   }
 }
 

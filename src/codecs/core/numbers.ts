@@ -135,7 +135,11 @@ function float32(order: OctetOrder): NumberType {
     note,
     read(reader) {
       const at = reader.take(4);
-      for (let i = 0; i < 4; i++) floatView.setUint8(i, reader.octets[at + i]);
+      const { octets } = reader;
+      floatView.setInt32(
+        0,
+        (octets[at] << 24) | (octets[at + 1] << 16) | (octets[at + 2] << 8) | octets[at + 3],
+      );
       return floatView.getFloat32(0, order === 'little');
     },
     write(writer, value, path) {

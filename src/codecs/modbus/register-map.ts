@@ -38,19 +38,21 @@ const widthOf = ({ field }: MapEntry): number => Math.ceil((field.bits ?? 16) / 
 /** Named values in one of the four Modbus tables. Coils and inputs are entries of `bool(u16be())`. */
 export class RegisterMap {
   readonly entries: readonly MapEntry[];
+  readonly #byAddress: ReadonlyMap<number, MapEntry>;
   readonly #reader = new Reader();
   readonly #octets = new Uint8Array(4);
 
   constructor(entries: readonly MapEntry[]) {
     this.entries = entries;
+    this.#byAddress = new Map(entries.map((entry) => [entry.address, entry]));
   }
 
   /** The values that lie wholly within a block of registers or states that starts at `address`. */
   decode(address: number, block: readonly (number | boolean)[]): Fields {
     const values: Fields = {};
-    for (const entry of this.entries) {
-      const first = entry.address - address;
-      if (first < 0 || first >= block.length) continue;
+    for (let first = 0; first < block.length; first++) {
+      const entry = this.#byAddress.get(address + first);
+      if (!entry) continue;
       const width = widthOf(entry);
       if (first + width > block.length) continue;
       for (let i = 0; i < width; i++) {
