@@ -62,7 +62,7 @@ describe('fields', () => {
     [i16be({ scale: 0.1 }), 0.3, '0003'],
     [i16be({ scale: 0.4 }), -1.2, 'fffd'],
     [u8({ scale: 10 }), 2550, 'ff'],
-    [core.i32be({ scale: 1e-7 }), 113.1234567, '436d4707'],
+    [core.i32be({ scale: 1e-7 }), 113.1234567, '436d4507'],
     [struct({ a: ubits(3), b: ibits(9), c: bit(), d: paddingBits(3) }), { a: 5, b: -2, c: true }, 'f51f'],
     [flags(core.u32be(), [...new Array(31).fill(null), 'top']), ['top'], '80000000'],
     [enumeration(u8(), { 1: 'on' }, { open: true }), 9, '09'],

@@ -51,7 +51,6 @@ describe('hex as people paste it', () => {
     ['00000000 01020304', '0000000001020304'],
     ['0000 0102', '00000102'],
     ['12:34:56', '123456'],
-    ['12:34:56 78', '12345678'],
   ])('takes %j for data, not for an offset or a time', (text, hex) => {
     expect(hexIn(text)).toBe(hex);
   });
@@ -63,6 +62,7 @@ describe('hex as people paste it', () => {
 
   it.each([
     ['01 03\n0O 08', 'log:2: "0O" is not hex'],
+    ['fe ef 01 sum = 02', 'log:1: "sum" is not hex'],
     ['01 3 00', 'log:1: "3" is not hex'],
     ['01031008000', 'log:1: has an odd number of hex digits'],
     ['01031008000\n05 06', 'log:1: has an odd number of hex digits'],

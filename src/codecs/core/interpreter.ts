@@ -1,21 +1,30 @@
 import type { Definition, Frame, RawFields } from './definition.js';
-import { type Field, type Fields, Reader } from './field.js';
+import { type Fields, Reader, Writer } from './field.js';
 import { type Code, type Contents, type Direction, type Framing } from './framing.js';
 import { type Message, type Settings, codeUnder, layoutsOf } from './message.js';
 
 interface Candidate {
   readonly name: string;
   readonly layout: Message['layout'];
-  /** Its first field, if that has only one value. It rules out most candidates before any object is made. */
-  readonly key: Field | undefined;
+  /** The octets that its data always starts with. They rule out most candidates before any object is made. */
+  readonly prefix: readonly number[];
 }
 
-function keyOf({ members }: Message): Field | undefined {
-  const first = Object.values(members).at(0);
-  const shape = first?.shape;
-  return shape?.kind === 'hidden' || (shape?.kind === 'number' && shape.min === shape.max)
-    ? first
-    : undefined;
+function prefixOf({ members }: Message): number[] {
+  const writer = new Writer();
+  for (const field of Object.values(members)) {
+    const { shape, bits = NaN } = field;
+    const isConstant = shape.kind === 'hidden' && shape.constant !== undefined;
+    const isFixed = shape.kind === 'number' && shape.min === shape.max;
+    if (bits % 8 !== 0 || !(isConstant || isFixed)) break;
+    field.write(writer, isFixed ? shape.min : undefined, '');
+  }
+  return writer.octets;
+}
+
+function startsWith({ octets, start }: Contents, prefix: readonly number[]): boolean {
+  for (let i = 0; i < prefix.length; i++) if (octets[start + i] !== prefix[i]) return false;
+  return true;
 }
 
 /** Turns sound frames into messages, under one choice of settings. */
@@ -32,7 +41,10 @@ export class Interpreter {
       if (code === undefined) continue;
       for (const direction of message.directions) {
         const table = this.#table(direction);
-        table.set(code, [...(table.get(code) ?? []), { name, layout: message.layout, key: keyOf(message) }]);
+        table.set(code, [
+          ...(table.get(code) ?? []),
+          { name, layout: message.layout, prefix: prefixOf(message) },
+        ]);
       }
     }
   }
@@ -44,12 +56,9 @@ export class Interpreter {
     let message = 'unknown';
     let fields: Fields | undefined;
     reader.request = request;
-    for (const { name, layout, key } of this.#table(direction).get(contents.code) ?? []) {
+    for (const { name, layout, prefix } of this.#table(direction).get(contents.code) ?? []) {
       if (layout.bits !== undefined && layout.bits !== bits) continue;
-      if (key) {
-        key.read(reader.open(contents.octets, contents.start, contents.end));
-        if (reader.failed) continue;
-      }
+      if (!startsWith(contents, prefix)) continue;
       reader.open(contents.octets, contents.start, contents.end);
       const values = layout.readInto(reader, this.#framing.readHeader?.(octets) ?? {});
       if (reader.failed || reader.left !== 0) continue;

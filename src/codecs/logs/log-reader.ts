@@ -28,8 +28,9 @@ const LABELS: readonly (readonly [Direction, RegExp])[] = [
   ],
 ];
 /** What stands before the octets in source code: `uint8_t frame[] =`, `b'`, `Buffer.from(`, `<Buffer`. */
-const CODE = /^[a-z_][\w *[\]]{0,80}= *|^(?:<Buffer|Buffer\.from|bytes\.fromhex|bytes|bytearray)\b/i;
-const DUMP = /^([0-9a-f]{4,8})(: | {2,}|(?<=\w{6}) |$)(.*)$/i;
+const CODE =
+  /^(?![0-9a-f]{2,}\b)[a-z_][\w *[\]]{0,80}= *|^(?:<Buffer|Buffer\.from|bytes\.fromhex|bytes|bytearray)\b/i;
+const DUMP = /^([0-9a-f]{4,8})(: | {2,}|(?<=\w{6}) (?=\w\w\b)|(?<=^\w{7}) |$)(.*)$/i;
 
 /** Reads a text line by line. A line that it cannot read is an error: no octet is ever skipped in silence. */
 export class LogReader {
