@@ -1,40 +1,48 @@
-import { mustBe } from '../../support/error.js';
-import type { Link, LinkEvent } from '../links/link.js';
+import type { Link } from '../links/link.js';
 import { openLink } from '../links/open-link.js';
 import type { PduPort } from '../port.js';
-import { Mailbox } from './mailbox.js';
-import { partnerOf, pduLengthOf, type Role, type Sizes } from './sizes.js';
+import { attachCarrier, type AttachOptions, type Carrier, type ChannelOptions } from './carrier.js';
+import { lineDefaultsOf } from './registry.js';
 
-export interface PortOptions extends Sizes {
+export interface CarrierOptions extends AttachOptions {
+  /** A URL, which a slave listens on and a master connects to; or a link, which then stays the caller's to close. */
   readonly link: string | Link;
-  readonly role: Role;
-  readonly carrier?: string;
-  readonly carrierOptions?: Readonly<Record<string, string | number | boolean | undefined>>;
-  readonly channel?: number;
-  readonly onPdu?: (pdu: Uint8Array) => void;
-  readonly onEvent?: (event: LinkEvent) => void;
 }
 
-export async function openPort(options: PortOptions): Promise<PduPort & { readonly link: Link }> {
-  const { role, onEvent, onPdu } = options;
-  const mailbox = new Mailbox(pduLengthOf(partnerOf(role), options));
-  if (options.carrier !== undefined) throw mustBe('INVALID_OPTION', 'carrier', 'left out', options.carrier);
-  const owned = typeof options.link === 'string';
+export interface PortOptions extends CarrierOptions, ChannelOptions {}
+
+/** A partner repeats its PDU, so a silence this long is a dead link. */
+const SILENCE_MS = 3000;
+
+/** Opens a link for several connections, all in one role, and for the protocol's ordinary messages. */
+export async function openCarrier(options: CarrierOptions): Promise<Carrier> {
+  const { link: given, role, onEvent } = options;
   const link =
-    typeof options.link === 'string'
-      ? await openLink(options.link, { listen: role === 'slave', onEvent })
-      : options.link;
-  const stop = link.onData((pdu) => {
-    mailbox.put(pdu);
-    onPdu?.(pdu);
-  });
-  return {
-    link,
-    receive: () => mailbox.take(),
-    send: (pdu) => void link.send(pdu, { key: mailbox }),
-    close: async () => {
-      stop();
-      if (owned) await link.close();
-    },
-  };
+    typeof given === 'string'
+      ? await openLink(given, {
+          ...lineDefaultsOf(options),
+          listen: role === 'slave',
+          silenceMs: SILENCE_MS,
+          onEvent,
+        })
+      : given;
+  const release = link === given ? link.onEvent((event) => onEvent?.(event)) : () => link.close();
+  try {
+    const carrier = attachCarrier(link, options);
+    return { ...carrier, close: () => carrier.close().then(release) };
+  } catch (error) {
+    await release();
+    throw error;
+  }
+}
+
+/** Opens a link for one connection. */
+export async function openPort(options: PortOptions): Promise<PduPort & { readonly link: Link }> {
+  const carrier = await openCarrier(options);
+  try {
+    return { ...carrier.port(options), link: carrier.link, close: () => carrier.close() };
+  } catch (error) {
+    await carrier.close();
+    throw error;
+  }
 }

@@ -8,7 +8,7 @@ export interface Sizes {
   readonly inputSize: number;
 }
 
-export const MAX_DATA_SIZE = 740;
+const MAX_DATA_SIZE = 740;
 
 /** The length of the PDU that `sender` sends (ETG.5100 8.1.1). */
 export function pduLengthOf(sender: Role, sizes: Sizes): number {

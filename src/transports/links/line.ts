@@ -52,10 +52,12 @@ export function lineOf({ scheme, settings }: LinkAddress, defaults: LineDefaults
   }
 }
 
-/** How long the parts of a message occupy the line; 0 if its speed is not known. */
-export function wireTimeMs({ kind, baudRate, octetBits = 10 }: Line, parts: readonly Uint8Array[]): number {
-  if (!baudRate) return 0;
-  let bits = 0;
-  for (const { length } of parts) bits += kind === 'can' ? CAN_FRAME_BITS + 8 * length : octetBits * length;
-  return (1000 * bits) / baudRate;
+/** How long an octet occupies the line; 0 if its speed is not known. */
+export function octetTimeMs({ kind, baudRate, octetBits = 10 }: Line): number {
+  return baudRate ? (1000 * (kind === 'can' ? 8 : octetBits)) / baudRate : 0;
+}
+
+export function wireTimeMs(line: Line, parts: readonly Uint8Array[]): number {
+  const overhead = line.kind === 'can' ? CAN_FRAME_BITS / 8 : 0;
+  return octetTimeMs(line) * parts.reduce((octets, { length }) => octets + overhead + length, 0);
 }

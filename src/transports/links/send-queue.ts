@@ -1,6 +1,5 @@
 import { CAN_EXTENDED, type LinkKind, type SendOptions } from './link.js';
 
-const MAX_MESSAGES = 256;
 const MAX_OCTETS = 1 << 20;
 
 export interface Message extends SendOptions {
@@ -23,7 +22,12 @@ export function refusalOf(kind: LinkKind, { parts, canId = NaN }: Message): stri
 
 /** Messages that wait for a slow link, bounded in count and size. */
 export class SendQueue {
+  readonly #maxMessages: number;
   #messages: Message[] = [];
+
+  constructor(maxMessages = 256) {
+    this.#maxMessages = maxMessages;
+  }
 
   /** Gives false, and keeps nothing, if the queue is full. */
   add(message: Message): boolean {
@@ -31,7 +35,7 @@ export class SendQueue {
     const messages = same < 0 ? [...this.#messages, message] : this.#messages.with(same, message);
     let octets = 0;
     for (const { parts } of messages) for (const part of parts) octets += part.length;
-    if (messages.length > MAX_MESSAGES || octets > MAX_OCTETS) return false;
+    if (messages.length > this.#maxMessages || octets > MAX_OCTETS) return false;
     this.#messages = messages;
     return true;
   }

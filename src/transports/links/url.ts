@@ -58,11 +58,13 @@ export function parseLinkUrl(url: string): LinkAddress {
   const scheme = parts[1].toLowerCase() as Scheme;
   const mode = (parts[2] as string | undefined)?.toLowerCase();
   const settings = readSettings(SETTINGS[scheme], new URLSearchParams(parts[4]), `a ${scheme} link`);
-  if (scheme === 'udp' || scheme === 'tcp') {
-    return { scheme, settings, ...endpointOf(url, parts[3], mode) };
-  }
-  if (mode) throw mustBe('INVALID_OPTION', 'link', `${scheme}: without +${mode}`, url);
-  return { scheme, settings, path: parts[3] };
+  const networked = scheme === 'udp' || scheme === 'tcp';
+  if (mode && !networked) throw mustBe('INVALID_OPTION', 'link', `${scheme}: without +${mode}`, url);
+  return {
+    scheme,
+    settings,
+    ...(networked ? endpointOf(url, parts[3], mode) : { path: parts[3] }),
+  } as LinkAddress;
 }
 
 function endpointOf(url: string, text: string, mode: string | undefined): Endpoint {

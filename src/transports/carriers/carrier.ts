@@ -1,0 +1,170 @@
+import { FsoeError } from '../../support/error.js';
+import type { Line, Link, LinkEvent } from '../links/link.js';
+import { Listeners } from '../links/listeners.js';
+import type { PduPort } from '../port.js';
+import { CHANNELS } from './fragments.js';
+import { Lane } from './lane.js';
+import { Mailbox } from './mailbox.js';
+import { OrdinaryLink } from './ordinary.js';
+import { checkChannel, framerOf, slotFor, withBaudRate, type CarrierChoice } from './registry.js';
+import { partnerOf, pduLengthOf, type Role, type Sizes } from './sizes.js';
+import type { Framer, Heard } from './slot.js';
+import { trafficOf } from './traffic.js';
+import { Wire } from './wire.js';
+
+export interface ChannelOptions extends Sizes {
+  /** Tells the connections on a link apart, and is the same at both ends: 0, the default, to 15. */
+  readonly channel?: number;
+  /** Called when a PDU has arrived, new or repeated. */
+  readonly onPdu?: (pdu: Uint8Array) => void;
+}
+
+/** One end of a link that carries PDUs. It acts only within its ports' calls, and takes its time from them. */
+export interface Carrier {
+  readonly link: Link;
+  /** The protocol's other messages, both ways. Those sent go out between the PDUs, while a port is cycled. */
+  readonly ordinary: Link;
+  port(options: ChannelOptions): PduPort;
+  close(): Promise<void>;
+}
+
+export interface AttachOptions extends CarrierChoice {
+  readonly role: Role;
+  /** The speed of the line behind a link that cannot know it, such as TCP to a serial gateway. */
+  readonly baudRate?: number;
+  readonly onEvent?: (event: LinkEvent) => void;
+}
+
+/** Puts a carrier on a link. Closing the carrier leaves the link open. */
+export function attachCarrier(link: Link, options: AttachOptions): Carrier {
+  const { role, onEvent, baudRate } = options;
+  partnerOf(role);
+  const slot = slotFor(options, link.kind);
+  if (!slot) return bareCarrier(link, role);
+  return framedCarrier(link, withBaudRate(link, baudRate), framerOf(slot, role, options), role, onEvent);
+}
+
+function taken(link: Link, channel: number): FsoeError {
+  const message = `channel ${channel} of ${link.name} is in use: give each connection on a link its own`;
+  return new FsoeError('INVALID_OPTION', message, { field: 'channel', actual: channel });
+}
+
+function listenersOf<T>(listener: ((value: T) => void) | undefined): Listeners<[T]> {
+  const listeners = new Listeners<[T]>();
+  if (listener) listeners.add(listener);
+  return listeners;
+}
+
+/** The plain UDP link: a bare PDU in each datagram, in every cycle. */
+function bareCarrier(link: Link, role: Role): Carrier {
+  let open: PduPort | undefined;
+  return {
+    link,
+    ordinary: new OrdinaryLink(link, undefined),
+    port({ channel = 0, onPdu, ...sizes }) {
+      checkChannel(channel, 1);
+      if (open) throw taken(link, channel);
+      pduLengthOf(role, sizes);
+      const mailbox = new Mailbox(pduLengthOf(partnerOf(role), sizes));
+      const stop = link.onData((pdu) => {
+        mailbox.put(pdu);
+        onPdu?.(pdu);
+      });
+      const port: PduPort = {
+        receive: () => mailbox.take(),
+        send: (pdu) => void (open === port && link.send(pdu, { key: port })),
+        close() {
+          stop();
+          if (open === port) open = undefined;
+          return Promise.resolve();
+        },
+      };
+      return (open = port);
+    },
+    close: async () => open?.close(),
+  };
+}
+
+function framedCarrier(
+  link: Link,
+  line: Line,
+  framer: Framer,
+  role: Role,
+  onEvent: AttachOptions['onEvent'],
+): Carrier {
+  const events = listenersOf(onEvent);
+  const wire = new Wire(link, line, framer, (problem) =>
+    events.call({ type: 'problem', message: `${link.name}: ${problem}` }),
+  );
+  const traffic = trafficOf(wire, role);
+  const ordinary = new OrdinaryLink(link, wire.ordinary);
+  let lastTrouble: string | undefined;
+  /** Whether octets have come since the last cycle, and since the last flush. */
+  let fresh = false;
+  let unsettled = false;
+
+  function hear(heard: Heard): void {
+    const lane = wire.lanes.get(heard.channel ?? -1);
+    traffic.hear?.(heard, lane);
+    if (heard.channel !== undefined && link.kind === 'can') wire.channels.add(heard.channel);
+    if (!lane) return heard.ordinary && ordinary.deliver(heard.ordinary);
+    if (heard.fragment) lane.hear(heard.fragment, wire.nowMs);
+    if (heard.trouble && heard.trouble !== lastTrouble) wire.report((lastTrouble = heard.trouble));
+  }
+
+  function advance(nowMs: number): void {
+    wire.advance(nowMs);
+    if (fresh) wire.heardAtMs = wire.nowMs;
+    fresh = false;
+    if (!unsettled || wire.nowMs - wire.heardAtMs < (framer.settleMs ?? 0)) return;
+    unsettled = false;
+    framer.flush?.().forEach(hear);
+  }
+
+  const stops = [
+    link.onData((octets, canId) => {
+      fresh = unsettled = true;
+      framer.read(octets, canId).forEach(hear);
+    }),
+    link.onEvent(({ type }) => type === 'down' && wire.ordinary.clear()),
+  ];
+
+  return {
+    link,
+    ordinary,
+    port({ channel = 0, onPdu, ...sizes }) {
+      checkChannel(channel, Math.min(CHANNELS, framer.channels ?? CHANNELS));
+      if (wire.lanes.has(channel)) throw taken(link, channel);
+      pduLengthOf(role, sizes);
+      const arrivals = listenersOf(onPdu);
+      const lane = new Lane({
+        ...sizes,
+        channel,
+        role,
+        capacity: framer.capacity,
+        onPdu: (pdu) => arrivals.call(pdu),
+      });
+      const isOpen = (): boolean => wire.lanes.get(channel) === lane;
+      wire.lanes.set(channel, lane);
+      wire.channels.add(channel);
+      return {
+        receive(nowMs) {
+          advance(nowMs);
+          return lane.mailbox.take();
+        },
+        send(pdu, nowMs) {
+          if (!isOpen()) return;
+          advance(nowMs);
+          lane.offer(pdu);
+          traffic.cycle(lane);
+        },
+        close: () => Promise.resolve(void (isOpen() && wire.lanes.delete(channel))),
+      };
+    },
+    close() {
+      for (const stop of stops) stop();
+      wire.lanes.clear();
+      return Promise.resolve();
+    },
+  };
+}

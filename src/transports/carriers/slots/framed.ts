@@ -1,0 +1,75 @@
+import type { Direction, Fields, Frame, Noise, Protocol, RawFields } from '../../../codecs/core/index.js';
+import { flag, whole, type Settings } from '../../links/settings.js';
+import { channelOf, senderOf } from '../fragments.js';
+import type { Role } from '../sizes.js';
+import type { Access, Framer, Heard } from '../slot.js';
+
+export const INTERVAL = { intervalMs: whole(0, 60_000) };
+export const POLLING = { replyTimeoutMs: whole(1, 60_000), deviceTimeoutMs: whole(1, 60_000), echo: flag() };
+
+export function pollingAccess(
+  { replyTimeoutMs = 50, deviceTimeoutMs = 100 }: Settings<typeof POLLING>,
+  gapOctets: number,
+): Extract<Access, { by: 'polling' }> {
+  return { by: 'polling', replyTimeoutMs, deviceTimeoutMs, gapOctets };
+}
+
+/** The master stands where the host does, and the slave where the device does. */
+export const SENDS: Readonly<Record<Role, Direction>> = { master: 'to-device', slave: 'from-device' };
+export const HEARS: Readonly<Record<Role, Direction>> = { master: 'from-device', slave: 'to-device' };
+
+/** What a carrier needs of a codec, whatever its messages. */
+export type Codec = Pick<Protocol<Frame<string, unknown>>, 'encodeRaw' | 'raw' | 'decoder'>;
+
+export function soundFrames(found: readonly (Frame<string, unknown> | Noise)[]): Frame<string, unknown>[] {
+  return found.filter((frame) => frame.message !== undefined);
+}
+
+/** Nothing, if the fragment is this end's own and came back as an echo. */
+export function heardFragment(fragment: Uint8Array, role: Role): Heard[] {
+  return senderOf(fragment) === role ? [] : [{ channel: channelOf(fragment), fragment }];
+}
+
+export interface FramedSlot {
+  readonly codec: Codec;
+  readonly capacity: number;
+  readonly access: Access;
+  readonly echo?: boolean;
+  /** Whether frames never span two reads. */
+  readonly datagrams?: boolean;
+  /** The header, code and data of the frame for a fragment. */
+  readonly put: (fragment: Uint8Array) => Fields & RawFields;
+  /** The fragment in a frame, if the frame is in the slot. */
+  readonly get: (frame: Fields & RawFields) => Uint8Array | undefined;
+}
+
+/** A slot in which both ends put one fragment into one frame of a codec. */
+export function framedSlot(
+  role: Role,
+  { codec, capacity, access, echo, datagrams, put, get }: FramedSlot,
+): Framer {
+  const decoder = codec.decoder({ direction: HEARS[role], echo });
+  const wrap = (fragment: Uint8Array): { parts: Uint8Array[] } => ({
+    parts: [codec.encodeRaw(put(fragment), { direction: SENDS[role] })],
+  });
+  const sort = (found: (Frame<string, unknown> | Noise)[]): Heard[] =>
+    soundFrames(found).flatMap((frame): Heard[] => {
+      const fragment = get(codec.raw(frame));
+      if (!fragment) return [{ ordinary: { parts: [frame.octets] } }];
+      return heardFragment(fragment, role).map((heard) => ({
+        ...heard,
+        answer: (lane) => wrap(lane.nextFragment()),
+      }));
+    });
+
+  return {
+    capacity,
+    access,
+    // A polled slave answers the master's last fragment with its own first.
+    steps: (lane) => lane.fragments.length + (access.by === 'polling' ? lane.expected.length - 1 : 0),
+    message: ({ fragments }, step) => wrap(fragments[step % fragments.length]),
+    read: (octets) => sort(datagrams ? [...decoder.push(octets), ...decoder.end()] : decoder.push(octets)),
+    flush: () => sort(decoder.flush()),
+    sent: echo ? (octets) => decoder.sent(octets) : undefined,
+  };
+}
