@@ -1,0 +1,131 @@
+/* A case for each row of a table: the row's answer, and then what the row must have left behind. */
+import type { Row } from '../../models/tables/table.js';
+import type { Role } from '../../src/fsoe/types.js';
+import { hexNumber } from '../../src/support/hex.js';
+import { TABLES, drawsSessionId, frameEvent, rowsFor } from '../oracle.js';
+import type { Probe } from '../probe.js';
+import { isCostly } from '../setup.js';
+import { needsAdapter, type Case } from './case.js';
+import { frameFor, variantsOf, type Situation, type Variant } from './variants.js';
+
+/** So many equal session IDs in a row are no chance, even if the device draws only one octet of them. */
+const SAME_ID_LIMIT = 6;
+
+const EVENT_WORDS = {
+  FrameReceived: 'a frame',
+  WatchdogExpired: 'the watchdog',
+  ResetConnection: 'Reset Connection',
+  SetDataCommand: 'Set Data Command',
+} as const;
+
+export function rowCases(role: Role): Case[] {
+  const { rows } = TABLES[role];
+  return rows.map((row) => ({
+    // The master has two rows called SESSION_STAY2 (ruling 1).
+    name: rows.find(({ name }) => name === row.name) === row ? row.name : `${row.name}-command`,
+    title: `${row.state} to ${row.next}, on ${EVENT_WORDS[row.event]}`,
+    clause: row.clause,
+    row,
+    obstacle: (setup) =>
+      row.event === 'FrameReceived' && !variantsOf(setup).has(row)
+        ? 'the row cannot occur at these sizes'
+        : undefined,
+    run: (probe) => runRow(probe, row),
+  }));
+}
+
+/** After this row the tables and some stacks part, until the next reset (ruling 2). */
+export const isDisputed = (row: Row | undefined): boolean =>
+  row?.name === 'SESSION_STAY2' && row.clause === '8.4.3.1';
+
+async function runRow(probe: Probe, row: Row): Promise<void> {
+  if (row.event === 'ResetConnection' || row.event === 'SetDataCommand') needsAdapter(probe);
+  const [plainest, ...others] = situationsFor(probe, row);
+  const isBrief = isCostly(probe.setup);
+  const isMaster = probe.setup.role === 'master';
+
+  await enter(probe, row, plainest);
+  // A slave's watchdog that must not run can be waited out on the way. In real time, only after Data.
+  if (!isMaster && row.next !== 'Data' && (!probe.isLive || row.state === 'Data')) await probe.outwait();
+  await followThrough(probe, row);
+
+  if ((isMaster || row.next === 'Data') && row.event !== 'WatchdogExpired' && !isBrief) {
+    await enter(probe, row, plainest, { dawdle: true });
+    await probe.outwait();
+  }
+  for (const situation of isBrief ? [] : others) {
+    await enter(probe, row, situation);
+    if (!probe.isLive) await probe.hold(0);
+  }
+  if (row.event === 'SetDataCommand') {
+    await enter(probe, row, plainest);
+    await probe.command('FailSafeData');
+    await followThrough(probe, row);
+  }
+  if (drawsSessionId(row) && !isBrief) await checkNewSessionId(probe, row, plainest);
+}
+
+function situationsFor(probe: Probe, row: Row): readonly (Situation | Variant)[] {
+  if (row.event === 'FrameReceived') {
+    const variants = variantsOf(probe.setup).get(row) ?? [];
+    return variants.filter(({ verdict }) => verdict === undefined || !probe.isLive);
+  }
+  const positions = probe.isLive ? (['last'] as const) : (['last', 'first'] as const);
+  return positions.map((position) => ({ state: row.state, position }));
+}
+
+/** Takes the row with as much to lose as possible: ProcessData asked for, and safe data that is not zero. */
+async function enter(
+  probe: Probe,
+  row: Row,
+  situation: Situation | Variant,
+  { dawdle = false } = {},
+): Promise<{ oldSessionId: number }> {
+  await probe.open({ parameterVerdict: situation.verdict ?? 0 }, situation.lie);
+  await probe.reach(situation.state, situation.position);
+  if (row.event !== 'SetDataCommand') await probe.enable();
+  if (dawdle) await probe.dawdle();
+  const oldSessionId = probe.model.variables.sessionId;
+
+  if ('command' in situation) {
+    const frame = frameFor(situation, probe.model, probe.partner, probe.random);
+    const isRight = rowsFor(probe.model, frameEvent(frame))[0] === row;
+    // A master that has just been sent Reset takes only one with another error code for a new PDU.
+    const taken = isRight && ((await probe.send(frame)) ?? (await resend(probe, situation)));
+    if (taken !== row) probe.tryAgain('the random values of each try led to another row');
+  } else if (row.event === 'WatchdogExpired') await probe.expire();
+  else if (row.event === 'ResetConnection') await probe.reset();
+  else await probe.command('ProcessData');
+  probe.suspect = row;
+  return { oldSessionId };
+}
+
+async function resend(probe: Probe, { command }: Variant): Promise<Row | undefined> {
+  return command === 'Reset' ? probe.sendReset() : undefined;
+}
+
+/** A variable that the row left wrong shows on the way back to Data, and so does a wrong DataCommand. */
+async function followThrough(probe: Probe, row: Row): Promise<void> {
+  probe.tell({});
+  if (isDisputed(row)) await probe.sendReset();
+  if (isCostly(probe.setup) && probe.model.state !== 'Data') return probe.step(4);
+  await probe.reach('Data');
+  if (probe.isLive) return;
+  await probe.enable();
+  await probe.step();
+  await probe.expire();
+}
+
+async function checkNewSessionId(probe: Probe, row: Row, situation: Situation): Promise<void> {
+  for (let count = 1; ; count++) {
+    const { oldSessionId } = await enter(probe, row, situation);
+    await probe.reach('Session');
+    if (probe.model.variables.sessionId !== oldSessionId) return;
+    if (count < SAME_ID_LIMIT) continue;
+    probe.judge.row = row;
+    probe.judge.fail(
+      `the session ID stayed the same in ${count} tries out of ${count}, last ${hexNumber(oldSessionId, 4)}`,
+      'the row must draw a new one with CREATE_SESSION_ID (8.1.3.7)',
+    );
+  }
+}

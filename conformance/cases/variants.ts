@@ -1,0 +1,144 @@
+/*
+ * Finds the ways into each row for Frame Received. No row is named here: PDUs with up to two faults are put to
+ * the tables in every situation, and each is filed under the row that takes it.
+ */
+import { lowThenHigh } from '../../models/calc-crc.js';
+import { COMMANDS, type CommandName, type Frame } from '../../models/frame.js';
+import { expectedChain } from '../../models/meanings/common.js';
+import { STATES, type Row } from '../../models/tables/table.js';
+import type { State } from '../../src/fsoe/types.js';
+import { Random } from '../../src/support/random.js';
+import { advance, frameEvent, poweredOn, rowsFor, type Model } from '../oracle.js';
+import {
+  INITIAL_CHAIN,
+  Partner,
+  UNKNOWN_COMMANDS,
+  flipped,
+  seal,
+  withCrcFlipped,
+  type Lie,
+} from '../partner.js';
+import type { Position } from '../probe.js';
+import { isCostly, receivedSize, type Setup } from '../setup.js';
+
+export interface Situation {
+  readonly state: State;
+  readonly position: Position;
+  readonly lie?: Lie;
+  /** What the slave's application says to the parameters. */
+  readonly verdict?: number;
+}
+
+/** A PDU, by how it differs from a faultless one with its command. */
+export interface Deviation {
+  readonly command: CommandName | 'unknown';
+  readonly connId?: 'low' | 'high' | 'zero';
+  readonly echo?: true;
+  /** Sealed as the start of a chain where it should go on with one, or the other way round. */
+  readonly otherChain?: true;
+  readonly crc?: 'low' | 'high' | 'last';
+}
+
+export type Variant = Situation & Deviation;
+
+const FAULTS = ['lie', 'verdict', 'connId', 'echo', 'otherChain', 'crc'] as const;
+const faultsOf = (variant: Variant): string[] => FAULTS.filter((fault) => variant[fault] !== undefined);
+
+export function frameFor(deviation: Deviation, model: Model, partner: Partner, random: Random): Frame {
+  const name = deviation.command === 'unknown' ? partner.nextCommand(model) : deviation.command;
+  const bit = (): number => 1 << random.below(8);
+  let { command, safeData, connId } = partner.content(model, name);
+  if (deviation.command === 'unknown') command = random.pick(UNKNOWN_COMMANDS);
+  if (deviation.connId === 'zero') connId = 0;
+  else if (deviation.connId) connId ^= deviation.connId === 'low' ? bit() : bit() << 8;
+  if (deviation.echo) {
+    const { start, end } = partner.lastPart(model);
+    safeData = flipped(safeData, random.below(end - start), bit());
+  }
+
+  let chain = partner.chain(model, name);
+  if (deviation.otherChain) chain = chain === INITIAL_CHAIN ? expectedChain(model.variables) : INITIAL_CHAIN;
+  const frame = seal({ command, safeData, connId }, chain);
+  if (!deviation.crc) return frame;
+  const index = deviation.crc === 'last' ? frame.crcs.length - 1 : 0;
+  return withCrcFlipped(frame, index, deviation.crc === 'high' ? bit() << 8 : bit());
+}
+
+function situationsOf({ role, watchdogMs }: Setup): Situation[] {
+  const plain = STATES.flatMap((state): Situation[] => [
+    { state, position: 'last' },
+    { state, position: 'first' },
+  ]);
+  if (role === 'master') return plain;
+  const lies = (about: Lie['about'], ...masks: number[][]): Situation[] =>
+    masks.map((mask) => ({ state: about, position: 'last', lie: { about, mask } }));
+  return [
+    ...plain,
+    // Each octet of the connection ID and of the address, and then both at once.
+    ...lies('Connection', [0x04], [0, 0x40], [0, 0, 0x10], [0, 0, 0, 0x02], [0x04, 0, 0x10]),
+    // Each octet of the two lengths, upwards and downwards, and a watchdog time of 0.
+    ...lies('Parameter', [0x01], [0x02], [0, 0x01], [0, 0, ...lowThenHigh(watchdogMs)]),
+    ...lies('Parameter', [0, 0, 0, 0, 0x01], [0, 0, 0, 0, 0x04], [0, 0, 0, 0, 0, 0x01]),
+    ...[11, 0x91].map((verdict): Situation => ({ state: 'Parameter', position: 'last', verdict })),
+  ];
+}
+
+function* deviationsIn(state: State, setup: Setup): Generator<Deviation> {
+  const crcs = [undefined, 'low', 'high', ...(receivedSize(setup) > 2 ? ['last' as const] : [])] as const;
+  for (const command of [...(Object.keys(COMMANDS) as CommandName[]), 'unknown' as const]) {
+    const hasConnId = command !== 'Reset' && command !== 'Session' && command !== 'unknown';
+    const isEcho = setup.role === 'master' && hasConnId && command === state;
+    for (const connId of hasConnId ? ([undefined, 'low', 'high', 'zero'] as const) : [undefined])
+      for (const echo of isEcho ? ([undefined, true] as const) : [undefined])
+        for (const otherChain of state === 'Reset' ? [undefined] : ([undefined, true] as const))
+          for (const crc of crcs) yield { command, connId, echo, otherChain, crc };
+  }
+}
+
+/** The model in a situation, or undefined if that is the same as `last`. */
+function modelIn({ state, position, verdict = 0 }: Situation, partner: Partner): Model | undefined {
+  let model = poweredOn({ ...partner.setup, parameterVerdict: verdict }, 0);
+  while (model.state !== state || (position === 'last' && model.variables.bytesToBeSent > 0))
+    model = advance(model, frameEvent(partner.next(model)));
+  const isTransfer = state !== 'Reset' && state !== 'Data';
+  return position === 'first' && isTransfer && model.variables.bytesToBeSent === 0 ? undefined : model;
+}
+
+/**
+ * All of a row's variants with the fewest faults, which show that each of its conditions counts; and one for each
+ * further kind of fault, which shows that the row's error code comes first.
+ */
+function choose(variants: readonly Variant[]): Variant[] {
+  const fewest = Math.min(...variants.map((variant) => faultsOf(variant).length));
+  const further = new Map<string, Variant>();
+  for (const variant of variants) {
+    const faults = faultsOf(variant);
+    if (faults.length === fewest + 1 && !further.has(faults.join())) further.set(faults.join(), variant);
+  }
+  return [...variants.filter((variant) => faultsOf(variant).length === fewest), ...further.values()];
+}
+
+function plan(setup: Setup): Map<Row, Variant[]> {
+  const random = new Random(1);
+  const found = new Map<Row, Variant[]>();
+  for (const situation of situationsOf(setup)) {
+    const partner = new Partner(setup, random, situation.lie);
+    const model = modelIn(situation, partner);
+    if (!model) continue;
+    for (const deviation of deviationsIn(situation.state, setup)) {
+      const variant = { ...situation, ...deviation };
+      if (faultsOf(variant).length > (isCostly(setup) ? 1 : 2)) continue;
+      const [row] = rowsFor(model, frameEvent(frameFor(deviation, model, partner, random)));
+      found.set(row, [...(found.get(row) ?? []), variant]);
+    }
+  }
+  return new Map([...found].map(([row, variants]) => [row, choose(variants)]));
+}
+
+const plans = new WeakMap<Setup, Map<Row, Variant[]>>();
+
+/** The variants of each row that can be taken on this connection, the plainest first. */
+export function variantsOf(setup: Setup): ReadonlyMap<Row, readonly Variant[]> {
+  if (!plans.has(setup)) plans.set(setup, plan(setup));
+  return plans.get(setup)!;
+}

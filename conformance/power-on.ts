@@ -1,0 +1,79 @@
+/* Brings a device to a point from which the tables can tell all that it does. */
+import { COMMANDS, decodeFrame, encodeFrame } from '../models/frame.js';
+import { FsoeError } from '../src/support/error.js';
+import { sameOctets } from '../src/support/octets.js';
+import type { Controls } from './devices/device.js';
+import type { Judge } from './judge.js';
+import { frameEvent, poweredOn } from './oracle.js';
+import type { Partner } from './partner.js';
+
+/** How many cycles a device behind an adapter may take to boot, once it is spoken to. */
+const BOOT_CYCLES = 2000;
+
+/** A fresh node behind an adapter, and its Reset Connection. */
+export async function powerOn(judge: Judge, partner: Partner, controls: Controls): Promise<void> {
+  const { wire, rig } = judge;
+  const event = { type: 'ResetConnection', nowMs: 0 } as const;
+  wire.clear();
+  judge.model = poweredOn(judge.setup, 0);
+  judge.deadline = undefined;
+  wire.note(0, `power-on: ${judge.begin(event).name}`);
+  const sight = (await controls.configure(judge.setup)) ?? (await controls.reset(0));
+  if ('unsupported' in sight)
+    judge.end({ kind: 'unsupported', reason: `the device says "${sight.unsupported}"` });
+
+  let hasSpoken = wire.see(sight);
+  while (!hasSpoken && !rig.timing.mute && wire.sight.atMs < judge.waits.patienceMs)
+    hasSpoken = await judge.look();
+  if (hasSpoken) return judge.conclude(event, 0, true);
+
+  rig.timing.mute = true;
+  await speakFirst(judge, partner, 0, BOOT_CYCLES * judge.waits.cycleMs);
+}
+
+/** Resets a live device from whatever state it is in. */
+export async function synchronise(judge: Judge, partner: Partner): Promise<void> {
+  const { device, timeoutMs } = judge.rig;
+  judge.rig.resetCount++;
+  judge.model = poweredOn(judge.setup, 0);
+  judge.deadline = undefined;
+  const untilMs = device.now() + timeoutMs;
+  judge.wire.rx ??= encodeFrame(partner.reset(0));
+  while (!judge.wire.sight.tx) {
+    if (device.now() > untilMs) {
+      const message = `no PDU came from the ${judge.setup.role} within ${timeoutMs} ms: check the link and the sizes`;
+      throw new FsoeError('TIMEOUT', message);
+    }
+    await judge.look();
+  }
+  // The device takes only a PDU that differs from the last, so the error code changes from one time to the next.
+  const code = 0x80 + (judge.rig.resetCount % 0x80);
+  await speakFirst(judge, partner, code, judge.waits.patienceMs);
+}
+
+/** Sends Reset, and judges only the PDU that the device settles on: what it sent before is no answer to it. */
+async function speakFirst(judge: Judge, partner: Partner, code: number, patienceMs: number): Promise<void> {
+  const { wire } = judge;
+  const frame = partner.reset(code);
+  const fromMs = judge.nextMs;
+  const event = frameEvent(frame, fromMs);
+  const isMaster = judge.setup.role === 'master';
+  const old = wire.sight.tx ?? [];
+  const acknowledgement = judge.model.variables.pdu;
+  wire.rx = encodeFrame(frame);
+  wire.note(fromMs, judge.begin(event).name, wire.rx);
+
+  const isAnswer = (tx: Uint8Array | undefined): boolean => {
+    if (tx?.length !== acknowledgement.length) return false;
+    if (!isMaster) return sameOctets(tx, acknowledgement);
+    return decodeFrame(tx).command === COMMANDS.Session && !sameOctets(tx, old);
+  };
+  let changedAtMs = fromMs;
+  do {
+    if (await judge.look()) changedAtMs = wire.sight.atMs;
+  } while (
+    wire.sight.atMs < fromMs + patienceMs &&
+    !(isAnswer(wire.sight.tx) && wire.sight.atMs >= changedAtMs + judge.waits.settleMs)
+  );
+  await judge.conclude(event, fromMs, true);
+}

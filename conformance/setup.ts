@@ -1,0 +1,71 @@
+/* The connections that a run asks a device to make. */
+import type { Role } from '../src/fsoe/types.js';
+
+export interface Sizes {
+  readonly outputSize: number;
+  readonly inputSize: number;
+  readonly applicationParameterSize: number;
+}
+
+/** Everything about one connection. A slave is configured with a part of it, and told the rest in PDUs. */
+export interface Setup {
+  /** The device's role. */
+  readonly role: Role;
+  readonly outputSize: number;
+  readonly inputSize: number;
+  readonly applicationParameters: Uint8Array;
+  readonly connectionId: number;
+  readonly slaveAddress: number;
+  readonly watchdogMs: number;
+  /** What a slave's application says to the parameters: 0, or an error code. */
+  readonly parameterVerdict: number;
+}
+
+const sizes = (outputSize: number, inputSize: number, applicationParameterSize: number): Sizes => ({
+  outputSize,
+  inputSize,
+  applicationParameterSize,
+});
+
+/** Every row is tried at each of these. The last has several CRCs both ways, and still fits a small stack. */
+export const ROW_SIZES: readonly Sizes[] = [
+  sizes(1, 1, 0),
+  sizes(4, 2, 0),
+  sizes(1, 2, 0),
+  sizes(1, 1, 4),
+  sizes(4, 2, 9),
+  sizes(252, 252, 0),
+  sizes(1, 1, 256),
+  sizes(6, 8, 5),
+];
+
+/** Only the properties are tried at these. At 740 the CRC index needs its high octet (ETG.5100 8.1.3.5). */
+export const PROPERTY_SIZES: readonly Sizes[] = [sizes(2, 1, 1), sizes(64, 64, 70), sizes(740, 740, 0)];
+
+/** Offered in turn until the device takes one. In the first, every octet matters and no two are equal. */
+export const IDENTITIES = [
+  { connectionId: 0x1d2b, slaveAddress: 0x0147, watchdogMs: 1000 },
+  { connectionId: 0x1d2b, slaveAddress: 0x0147, watchdogMs: 100 },
+  { connectionId: 7, slaveAddress: 9, watchdogMs: 100 },
+] as const;
+
+/** "4x2+9": octets of outputs, of inputs and of application parameters. */
+export function labelOf({ outputSize, inputSize, applicationParameterSize }: Sizes): string {
+  return `${outputSize}x${inputSize}+${applicationParameterSize}`;
+}
+
+/** The safe data octets in the PDUs that the device receives. */
+export function receivedSize({ role, outputSize, inputSize }: Setup): number {
+  return role === 'master' ? inputSize : outputSize;
+}
+
+/** The FSoE cycles from Reset to Data. */
+export function startUpCycles({ outputSize, inputSize, applicationParameters }: Setup): number {
+  const partSize = Math.min(outputSize, inputSize);
+  return [2, 4, 6 + applicationParameters.length].reduce((sum, size) => sum + Math.ceil(size / partSize), 1);
+}
+
+/** Whether a start-up costs so much that a case should make few. */
+export function isCostly(setup: Setup): boolean {
+  return startUpCycles(setup) > 50 || setup.outputSize + setup.inputSize > 200;
+}

@@ -1,0 +1,171 @@
+import { Option, type Command } from 'commander';
+import { START_UP } from '../../../conformance/cases/connection.js';
+import { casesFor } from '../../../conformance/cases/catalogue.js';
+import {
+  htmlReport,
+  junitReport,
+  runConformance,
+  textReport,
+  type ConformanceOptions,
+  type Report,
+} from '../../../conformance/index.js';
+import { DISCLAIMER } from '../../../conformance/report.js';
+import { PROPERTY_SIZES, ROW_SIZES, labelOf } from '../../../conformance/setup.js';
+import type { Role } from '../../fsoe/index.js';
+import { columns } from '../../support/columns.js';
+import { FsoeError } from '../../support/error.js';
+import { writeOutput } from '../../support/files.js';
+import { toHex } from '../../support/hex.js';
+import { partnerOf } from '../../support/safe-data.js';
+import { examples, integerFlag, numberFlag } from '../flags.js';
+import { addLinkFlags, portOptionsOf, type LinkFlags } from '../link-flags.js';
+import { nodeFlag } from '../node-flags.js';
+import { markFaulty, reportError, stopSignal, tell } from '../outcome.js';
+
+type Flags = LinkFlags &
+  Omit<ConformanceOptions, 'adapter'> & {
+    readonly adapter?: string;
+    readonly position?: number;
+    readonly pdu?: number;
+    readonly case?: readonly string[];
+    readonly list?: boolean;
+    readonly json?: boolean;
+    readonly html?: string;
+    readonly junit?: string;
+  };
+
+/** The flags that choose cases and reports, and not the device. */
+const NOT_RERUN = ['case', 'seed', 'quick', 'json', 'html', 'junit'];
+
+const append = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+
+export function define(command: Command): void {
+  const role = new Option('--role <role>', "the device's role").choices(['master', 'slave']);
+  const adapter = new Option('--adapter <command>', 'a shell command that speaks the adapter protocol');
+  command
+    .addOption(role.makeOptionMandatory())
+    .addOption(adapter.conflicts(['link', 'carrier', 'carrierOption', 'channel', 'position', 'pdu']));
+  addLinkFlags(command, { required: false })
+    .option(
+      '--position <number>',
+      'on an ethercat: link, where the slave is (see fsoe scan)',
+      integerFlag(0, 0xffff),
+    )
+    .option('--pdu <number>', "which of that slave's safety PDUs (default: 0)", integerFlag(0, 0xff))
+    .addOption(nodeFlag('outputSize'))
+    .addOption(nodeFlag('inputSize'))
+    .addOption(nodeFlag('slaveAddress'))
+    .addOption(nodeFlag('connectionId'))
+    .addOption(nodeFlag('watchdogMs'))
+    .addOption(nodeFlag('applicationParameters'))
+    .option('--quick', 'leave out the cases that need more than 2,000 cycles')
+    .option('--case <name>', 'run only NAME, NAME@SIZES or @SIZES; * is any text; repeatable', append)
+    .option('--list', 'list the cases and sizes, and run nothing')
+    .addOption(nodeFlag('seed'))
+    .addOption(nodeFlag('cycleMs'))
+    .option('--tolerance-ms <ms>', 'how far from its time the watchdog may expire', numberFlag(0, 65_535))
+    .option(
+      '--timeout-ms <ms>',
+      'how long an adapter may take to answer, or a live device to show up (default: 10000)',
+      integerFlag(1, 3_600_000),
+    )
+    .option('--json', 'print the report as JSON')
+    .option('--html <file>', 'also write the report as one HTML page')
+    .option('--junit <file>', 'also write the report as JUnit XML')
+    .addHelpText(
+      'after',
+      `\n${DISCLAIMER}\n` +
+        examples(
+          "fsoe conformance --role slave --adapter 'fsoe adapter' --quick --html report.html",
+          'fsoe conformance --role slave --link udp://127.0.0.1:5000 --slave-address 1 --output-size 2 --input-size 2 --quick',
+        ),
+    )
+    .action((flags: Flags) => (flags.list ? list(flags.role) : run(flags)));
+}
+
+function list(role: Role): void {
+  const sizes = [...ROW_SIZES, ...PROPERTY_SIZES].map(labelOf).join(' ');
+  console.log(columns([START_UP, ...casesFor(role)].map(({ name, clause, title }) => [name, clause, title])));
+  console.log(`\nSizes (octets of outputs x inputs + application parameters): ${sizes}`);
+}
+
+async function run(flags: Flags): Promise<void> {
+  const { link, adapter } = flags;
+  if (link === undefined && adapter === undefined)
+    throw new FsoeError('INVALID_OPTION', 'name the device, with --adapter COMMAND or --link URL');
+  const toStandardOutput = [flags.html, flags.junit].filter((file) => file === '-').length;
+  if (toStandardOutput + Number(flags.json ?? false) > 1)
+    throw new FsoeError('INVALID_OPTION', 'only one report can go to standard output');
+
+  const report = await runConformance({
+    ...flags,
+    port: link === undefined ? undefined : (onPdu) => openRunnerPort({ ...flags, link }, onPdu),
+    name: adapter ?? link,
+    cases: flags.case,
+    signal: stopSignal(),
+    onResult: showProgress,
+    rerun: (id, seed) => rerunCommand(flags, id, seed),
+  }).catch(inFlagWords);
+
+  if (flags.json) console.log(JSON.stringify(report, undefined, 2));
+  else if (toStandardOutput === 0) process.stdout.write(textReport(report));
+  // One file that cannot be written does not cost the other.
+  if (flags.html !== undefined) await writeOutput(flags.html, htmlReport(report)).catch(reportError);
+  if (flags.junit !== undefined) await writeOutput(flags.junit, junitReport(report)).catch(reportError);
+  conclude(report);
+}
+
+function conclude({ verdict, problem = '' }: Report): void {
+  if (verdict === 'incomplete') throw new FsoeError('DEVICE_ERROR', problem);
+  if (problem) tell(`fsoe: ${problem}`);
+  if (verdict === 'failed') markFaulty();
+}
+
+const flagFor = (option: string): string =>
+  `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+function inFlagWords(error: unknown): never {
+  if (error instanceof FsoeError && error.field && error.message.startsWith(`${error.field} must`))
+    error.message = error.message.replace(error.field, flagFor(error.field));
+  throw error;
+}
+
+type Port = ReturnType<NonNullable<ConformanceOptions['port']>>;
+
+async function openRunnerPort(flags: Flags & { link: string }, onPdu: () => void): Promise<Awaited<Port>> {
+  const { link, position, pdu } = flags;
+  const end = { role: partnerOf(flags.role), outputSize: flags.outputSize!, inputSize: flags.inputSize! };
+  const { isEthercatUrl } = await import('../../transports/ethercat/links/url.js');
+  if (isEthercatUrl(link) !== (position !== undefined))
+    throw new FsoeError('INVALID_OPTION', 'an ethercat: link needs --position, and no other link takes it');
+  if (position === undefined) {
+    const { openPort } = await import('../../transports/index.js');
+    return openPort({ ...portOptionsOf(flags), ...end, onPdu });
+  }
+  const { openEthercatPort } = await import('../../host/ethercat/bus.js');
+  return openEthercatPort({ link, position, pdu, ...end, onEvent: ({ message }) => tell(message) });
+}
+
+const showProgress: ConformanceOptions['onResult'] = ({ id, failure }, done, total) => {
+  if (!process.stderr.isTTY) return;
+  const clearLine = '\r\x1b[K';
+  const line = done < total ? `${done}/${total} ${id}`.slice(0, (process.stderr.columns || 80) - 1) : '';
+  process.stderr.write(`${failure ? `${clearLine}failed: ${id}\n` : ''}${clearLine}${line}`);
+};
+
+function quoted(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+function rerunCommand(flags: Flags, id: string, seed: number): string {
+  const { carrierOption = {}, applicationParameters, ...others } = flags;
+  const given = { ...others, applicationParameters: applicationParameters && toHex(applicationParameters) };
+  const words = Object.entries(given).flatMap(([name, value]) =>
+    NOT_RERUN.includes(name) || (typeof value !== 'string' && typeof value !== 'number')
+      ? []
+      : [flagFor(name), String(value)],
+  );
+  for (const [name, value] of Object.entries(carrierOption))
+    words.push('--carrier-option', `${name}=${value}`);
+  return ['fsoe', 'conformance', ...words, '--case', id, '--seed', String(seed)].map(quoted).join(' ');
+}
