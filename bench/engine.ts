@@ -12,8 +12,8 @@ const SIZES = [2, 16, 126];
 /** Engine and baseline take turns, so that a slow spell of the machine hits both. */
 const ROUNDS = 3;
 
-/** In a typed array, because V8 would allocate a box for each fraction that is stored in a variable here. */
-const clock = new Float64Array(1);
+/** Whole milliseconds: V8 boxes a fraction in the caller, before the engine has it. */
+let nowMs = 0;
 
 /** The same loop as the baseline's, and a clock. */
 function exchange(master: SafetyNode, slave: SafetyNode, cycles: number): void {
@@ -21,7 +21,7 @@ function exchange(master: SafetyNode, slave: SafetyNode, cycles: number): void {
   for (let i = 0; i < cycles; i++) {
     outputs[0] = i;
     inputs[0] = i >> 1;
-    const nowMs = (clock[0] += 0.25);
+    nowMs++;
     slave.cycle(toSlave, nowMs);
     master.cycle(toMaster, nowMs);
   }
@@ -50,6 +50,7 @@ function measure(
   const options = { slaveAddress: 3, outputSize: size, inputSize: size };
   const master = new Master({ ...options, connectionId: 7, watchdogMs: 100 });
   const slave = new Slave(options);
+  nowMs = 0;
   exchange(master, slave, 20);
   for (const node of [master, slave]) node.setDataCommand('ProcessData');
 

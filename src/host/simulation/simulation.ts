@@ -12,7 +12,7 @@ export const SIMULATION_DEFAULTS = {
   inputSize: 2,
   cycleMs: 1,
   latencyMs: 0,
-  seed: 1,
+  seed: 4,
 };
 
 export type SimulationSettings = Readonly<typeof SIMULATION_DEFAULTS>;

@@ -1,0 +1,6 @@
+import type { Command } from 'commander';
+import { defineSingleNode } from '../single-node.js';
+
+export function define(command: Command): void {
+  defineSingleNode(command, 'master');
+}

@@ -1,0 +1,149 @@
+/* What `fsoe master` and `fsoe slave` share: one connection on a link, driven from the terminal. */
+import { createInterface } from 'node:readline';
+import type { Command } from 'commander';
+import type { MasterOptions, Role, SlaveOptions } from '../fsoe/index.js';
+import { Host } from '../host/host.js';
+import { ENGINE, loadModels } from '../host/node-classes.js';
+import { Recording } from '../host/recording.js';
+import { runCycles } from '../host/run/cycles.js';
+import type { Connection } from '../host/types.js';
+import { messageOf } from '../support/error.js';
+import { writeOutput } from '../support/files.js';
+import { fromHex, toHex } from '../support/hex.js';
+import { concatOctets } from '../support/octets.js';
+import { partnerOf } from '../support/safe-data.js';
+import { openPort, type PduPort } from '../transports/index.js';
+import { examples, hexFlag, numberFlag } from './flags.js';
+import { addLinkFlags, portOptionsOf, type LinkFlags } from './link-flags.js';
+import { nodeFlag } from './node-flags.js';
+import { stopSignal, tell } from './outcome.js';
+
+interface Flags extends LinkFlags, MasterOptions, SlaveOptions {
+  readonly link: string;
+  readonly cycleMs: number;
+  readonly durationMs?: number;
+  readonly data?: Uint8Array;
+  readonly autoRestart?: boolean;
+  readonly model?: boolean;
+  readonly trace?: string;
+}
+
+/** Cycles that repeat the last Reset PDU before the link closes, in case one is lost. */
+const PARTING_CYCLES = 4;
+
+const HELP = `
+While it runs, type a line: hex sets the safe data that it sends, and "ack" acknowledges a fault.
+It prints each change of state and of the partner's data. SIGINT and SIGTERM reset the connection.`;
+
+export function defineSingleNode(command: Command, role: Role): void {
+  addLinkFlags(command, { required: false }).setOptionValueWithSource(
+    'link',
+    'udp://127.0.0.1:5100',
+    'default',
+  );
+  const roleFlags =
+    role === 'master'
+      ? [nodeFlag('connectionId', 1), nodeFlag('watchdogMs', 100), nodeFlag('applicationParameters')]
+      : [nodeFlag('applicationParameterSize', 0)];
+  for (const flag of [
+    nodeFlag('slaveAddress', 1),
+    nodeFlag('outputSize', 2),
+    nodeFlag('inputSize', 2),
+    ...roleFlags,
+  ]) {
+    command.addOption(flag);
+  }
+  command
+    .addOption(nodeFlag('cycleMs', 5))
+    .option(
+      '--data <hex>',
+      `the safe ${role === 'master' ? 'outputs' : 'inputs'} to send (default: zeros)`,
+      hexFlag,
+    )
+    .option('--auto-restart', 'send ProcessData again after a fault, with no acknowledgement')
+    .option('--duration-ms <ms>', 'stop after this time', numberFlag(0, Number.MAX_SAFE_INTEGER))
+    .option('--model', 'run the XState model in place of the engine')
+    .option('--trace <file>', 'write a trace at the end, for `fsoe replay` and `fsoe diagram`')
+    .addHelpText('after', `${HELP}\nThe default link is udp://127.0.0.1:5100.`)
+    .addHelpText('after', examples('fsoe slave --data 0100', 'fsoe master --data 0100 --watchdog-ms 50'))
+    .action((flags: Flags) => run(role, flags));
+}
+
+function print(nowMs: number, text: string): void {
+  console.log(`${nowMs.toFixed(1).padStart(9)} ms  ${text}`);
+}
+
+/** Returns what prints the connection's changes since its last call. */
+function watcher(connection: Connection): (nowMs: number) => void {
+  const name = connection.role === 'master' ? 'inputs' : 'outputs';
+  const shown = ['', ''];
+  return (nowMs) => {
+    const why = connection.valid ? `from the ${partnerOf(connection.role)}` : 'safe';
+    [`state ${connection.state}`, `${name} ${toHex(connection.readData(), ' ')} (${why})`].forEach(
+      (text, i) => {
+        if (text !== shown[i]) print(nowMs, (shown[i] = text));
+      },
+    );
+  };
+}
+
+async function run(role: Role, flags: Flags): Promise<void> {
+  const { outputSize, inputSize, cycleMs, durationMs, autoRestart } = flags;
+  const signal = stopSignal();
+  const recording = flags.trace ? new Recording() : undefined;
+  const classes = flags.model ? await loadModels() : ENGINE;
+  let data = flags.data ?? new Uint8Array(role === 'master' ? outputSize : inputSize);
+
+  // The options are checked before the link is opened, so the port comes later.
+  let port: PduPort | undefined = undefined;
+  const host = new Host({
+    autoRestart,
+    recording,
+    // The host clears the data on a fault.
+    logic: () => connection.writeData(data),
+    onEvent: ({ atMs, message }) => print(atMs, message),
+  });
+  const options = {
+    ...flags,
+    name: role,
+    lockstep: classes,
+    port: {
+      receive: (nowMs: number) => port?.receive(nowMs),
+      send: (pdu: Uint8Array, nowMs: number) => port?.send(pdu, nowMs),
+    },
+  };
+  const connection: Connection = role === 'master' ? host.addMaster(options) : host.addSlave(options);
+  connection.writeData(data);
+  port = await openPort({ ...portOptionsOf(flags), role, outputSize, inputSize });
+
+  const lines = createInterface({ input: process.stdin }).on('line', (line) => {
+    try {
+      if (line.trim() === 'ack') {
+        if (!connection.acknowledge()) tell('There is no connection to acknowledge.');
+      } else if (line.trim() !== '') {
+        const typed = fromHex(line, 'a line other than "ack"');
+        connection.writeData(typed);
+        data = typed;
+      }
+    } catch (error) {
+      tell(messageOf(error));
+    }
+  });
+
+  const printChanges = watcher(connection);
+  const cycle = (nowMs: number): void => {
+    host.scan(nowMs);
+    printChanges(nowMs);
+  };
+  try {
+    await runCycles(cycle, { cycleMs, durationMs, signal });
+  } finally {
+    host.stop();
+    await runCycles(cycle, { cycleMs: Math.min(cycleMs, 5), cycles: PARTING_CYCLES });
+    lines.close();
+    process.stdin.destroy();
+    await port.close();
+    if (recording?.full) tell('The trace reached its size limit, and ends early.');
+    if (recording) await writeOutput(flags.trace, concatOctets([...recording.octets()]));
+  }
+}
