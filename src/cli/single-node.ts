@@ -1,7 +1,7 @@
 /* What `fsoe master` and `fsoe slave` share: one connection on a link, driven from the terminal. */
 import { createInterface } from 'node:readline';
 import type { Command } from 'commander';
-import type { MasterOptions, Role, SlaveOptions } from '../fsoe/index.js';
+import type { MasterOptions, Role, SlaveOptions, State } from '../fsoe/index.js';
 import { Host } from '../host/host.js';
 import { ENGINE, loadModels } from '../host/node-classes.js';
 import { Recording } from '../host/recording.js';
@@ -76,14 +76,18 @@ function print(nowMs: number, text: string): void {
 /** Returns what prints the connection's changes since its last call. */
 function watcher(connection: Connection): (nowMs: number) => void {
   const name = connection.role === 'master' ? 'inputs' : 'outputs';
-  const shown = ['', ''];
+  // A start-up that gets nowhere goes round and round. Each of its states is shown once.
+  let shownStates: State[] = [];
+  let shownData = '';
   return (nowMs) => {
-    const why = connection.valid ? `from the ${partnerOf(connection.role)}` : 'safe';
-    [`state ${connection.state}`, `${name} ${toHex(connection.readData(), ' ')} (${why})`].forEach(
-      (text, i) => {
-        if (text !== shown[i]) print(nowMs, (shown[i] = text));
-      },
-    );
+    const { state, valid, role } = connection;
+    if (shownStates.includes('Data') && state !== 'Data') shownStates = [];
+    if (!shownStates.includes(state)) {
+      shownStates.push(state);
+      print(nowMs, `state ${state}`);
+    }
+    const data = `${name} ${toHex(connection.readData(), ' ')} (${valid ? `from the ${partnerOf(role)}` : 'safe'})`;
+    if (data !== shownData) print(nowMs, (shownData = data));
   };
 }
 

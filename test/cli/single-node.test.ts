@@ -32,7 +32,9 @@ describe.each([
     const { nodes, folder } = await connected();
     const from = nodes[other].output.stdout.length;
     nodes[role].child.kill('SIGKILL');
-    await nodes[other].waitFor(/WD_EXPIRED[^]*puts 00 00 \(safe\)/, { from });
+    await Promise.all(
+      [/WD_EXPIRED/, /puts 00 00 \(safe\)/].map((line) => nodes[other].waitFor(line, { from })),
+    );
     nodes[other].child.kill('SIGTERM');
     await nodes[other].done;
 

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { onTestFailed, onTestFinished } from 'vitest';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 export const FSOE = join(ROOT, 'dist/src/cli/main.js');
@@ -20,6 +20,9 @@ export function start(program, args, options = {}) {
     child.on('error', reject).on('close', (status, signal) => resolve({ status, signal, ...output }));
   });
   onTestFinished(() => void child.kill('SIGKILL'));
+  onTestFailed(() =>
+    console.error(`${args.join(' ')}:\n${output.stdout.slice(-2000)}${output.stderr.slice(-2000)}`),
+  );
 
   /** Resolves with the match once the stream, from position `from` on, matches. Rejects if the program ends. */
   const waitFor = (pattern, { stream = 'stdout', from = 0 } = {}) =>
