@@ -20,6 +20,7 @@ export type ConnectionConfig = Expanded<ConnectionData> & {
 /** The ways to reach a partner. A connection has exactly one. */
 const BINDINGS = [
   { needs: ['link'], may: ['carrier', 'carrierOptions', 'channel'] },
+  { needs: ['position'], may: ['pdu', 'deviceOutputOffset', 'deviceInputOffset'] },
   { needs: ['sendOffset', 'receiveOffset'], may: [] },
 ] as const;
 

@@ -3,9 +3,11 @@ import { dirname, resolve } from 'node:path';
 import { FsoeError } from '../../support/error.js';
 import { MEBIBYTE, nameOf, readText } from '../../support/files.js';
 import { Claims } from '../claims.js';
+import { checkEthercat } from '../ethercat/schema.js';
+import { LinkUsers, describeChannel, warningsOf } from './channels.js';
 import { expand, type ConnectionConfig } from './connection.js';
 import type { ConfigData } from './schema.js';
-import { Source, type Problem } from './source.js';
+import { Source, type Path, type Problem } from './source.js';
 import { validate } from './validate.js';
 
 export const MAX_CONFIG_SIZE = 4 * MEBIBYTE;
@@ -15,7 +17,8 @@ const MOST_PROBLEMS = 20;
 
 /** A configuration that has passed its checks. It is plain data, and can be sent to a worker thread. */
 export interface HostConfig extends Omit<ConfigData, '$schema' | 'version' | 'autoRestart' | 'connections'> {
-  readonly connections: readonly ConnectionConfig[];
+  /** Each with the least watchdog time that its channel and the cycle allow. */
+  readonly connections: readonly (ConnectionConfig & { readonly leastWatchdogMs: number })[];
   /** Each begins with its file and line. */
   readonly warnings: readonly string[];
 }
@@ -53,44 +56,48 @@ export function examineConfig(text: string, file: string): Examination {
 
   const errors: Problem[] = [];
   const warnings: Problem[] = [];
-  /** Runs a check of connection `index`, whose error names a key within it. */
-  const checking = (index: number, check: () => void): void => {
-    try {
-      check();
-    } catch (error) {
-      if (!(error instanceof FsoeError)) throw error;
-      const { field = '', message } = error;
-      const words = `connections.${index}${field && message.startsWith(field) ? '.' : ': '}${message}`;
-      errors.push(source.problem(['connections', index, ...(field ? field.split('.') : [])], words));
-    }
-  };
+  const about = (path: Path, words: string): Problem => source.problem(path, `${path.join('.')} ${words}`);
+  const { cycleMs, ethercat } = data;
 
   const claims = new Claims();
+  const links = new LinkUsers(data.connections);
   const loopbacks = loopbacksIn(data);
-  const connections: ConnectionConfig[] = [];
-  data.connections.forEach((given, index) =>
-    checking(index, () => {
+  const connections: HostConfig['connections'][number][] = [];
+  data.connections.forEach((given, index) => {
+    const within = (field: string | undefined, message: string): Problem =>
+      field && message.startsWith(`${field} `)
+        ? about(['connections', index, ...field.split('.')], message.slice(field.length + 1))
+        : source.problem(
+            ['connections', index, ...(field?.split('.') ?? [])],
+            `connections.${index}: ${message}`,
+          );
+    try {
       const connection = { ...expand(given, data.autoRestart), loopback: loopbacks.has(given.slaveAddress) };
       claims.check(connection.role, connection)();
-      connections.push(connection);
-    }),
-  );
-  if (data.connections.length === 0)
-    errors.push(source.problem(['connections'], 'connections must list at least one'));
+      links.add(connection);
+      const channel = describeChannel(connection, cycleMs, links.countOn(connection));
+      warnings.push(
+        ...warningsOf(connection, channel, cycleMs).map(({ field, message }) => within(field, message)),
+      );
+      connections.push({ ...connection, leastWatchdogMs: channel.leastWatchdogMs });
+    } catch (error) {
+      if (!(error instanceof FsoeError)) throw error;
+      errors.push(within(error.field, error.message));
+    }
+  });
+  for (const { path, message } of checkEthercat(ethercat, data.connections))
+    errors.push(about(path, message));
+  if (data.connections.length === 0 && !ethercat?.relays.length)
+    errors.push(about(['connections'], 'must list at least one'));
 
   const logic =
     data.logic === undefined ? undefined : resolve(dirname(file), data.logic.replaceAll('\\', '/'));
   if (logic !== undefined && !isFile(logic))
-    errors.push(source.problem(['logic'], `logic names ${logic}, which is not a file`));
+    errors.push(about(['logic'], `names ${logic}, which is not a file`));
 
   if (errors.length > 0) return { errors: byLine(errors), warnings };
-  const config = {
-    cycleMs: data.cycleMs,
-    logic,
-    connections,
-    warnings: warnings.map((problem) => locate(file, problem)),
-  };
-  return { config, errors, warnings };
+  const located = warnings.map((problem) => locate(file, problem));
+  return { config: { cycleMs, logic, ethercat, connections, warnings: located }, errors, warnings };
 }
 
 /** The addresses of the connections that have both their ends in this file, on one channel of one link. */

@@ -1,15 +1,13 @@
 import { z } from 'zod';
+import { ethercatSchema, placeShape } from '../ethercat/schema.js';
 import { NAME_PATTERN, NAME_RULE } from '../names.js';
 import { MAX_CYCLE_MS, MIN_CYCLE_MS } from '../run/cycles.js';
 import { SIGNAL_TYPES } from '../signals/layout.js';
-import { hexOctets, integer } from './values.js';
+import { dataSize, hexOctets, integer } from './values.js';
 
 const word = integer(1, 0xffff);
 const name = z.string().regex(NAME_PATTERN, { error: `must be ${NAME_RULE}` });
 const offset = integer(0, 2 ** 31 - 1);
-const dataSize = integer(1, 740).refine((size) => size === 1 || size % 2 === 0, {
-  error: 'must be 1 or an even number up to 740',
-});
 
 const signalType = z.enum(SIGNAL_TYPES);
 const place = {
@@ -49,6 +47,7 @@ const common = {
   carrier: z.string().optional().describe('The device protocol that carries the PDUs on the link.'),
   carrierOptions: z.record(z.string(), scalar).optional().describe('Settings of the carrier.'),
   channel: integer(0, 15).optional().describe('Which of the connections on a shared link.'),
+  ...placeShape,
   sendOffset: offset.optional().describe("Where this end's PDU goes in the process image's outputs."),
   receiveOffset: offset.optional().describe("Where the partner's PDU is in the process image's inputs."),
 };
@@ -83,6 +82,7 @@ export const configSchema = z
       .optional()
       .describe('An ES module, relative to this file. Its default export runs in each scan.'),
     autoRestart: z.boolean().default(false).describe('The default for the connections.'),
+    ethercat: ethercatSchema.optional().describe('The segment, for connections that have a position.'),
     connections: z
       .array(z.discriminatedUnion('role', [masterSchema, slaveSchema], { error: 'must be master or slave' }))
       .default([]),

@@ -94,6 +94,9 @@ function describe(issue: Issue, source: Source): (Problem & { meant?: string })[
   }
   const field = path.join('.') || 'a configuration';
   const value = valueAt(source.value, path);
+  if (issue.code === 'custom' && (value === undefined || !message.startsWith('must'))) {
+    return [source.problem(path, `${field} ${message}`)];
+  }
   if (value === undefined) return [source.problem(path, `${field} ${MISSING}`)];
   if (issue.code === 'invalid_key') return [source.problem(path, `${field} ${message}`)];
   const words = message.startsWith('must') ? `${message}, not ${show(value)}` : `is wrong: ${message}`;

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { tryHex } from '../../support/hex.js';
 
-const INTEGER_TEXT = /^\s*(\d+|[0#][xX][0-9a-fA-F]+)\s*$/;
+const INTEGER_TEXT = /^\s*(-?\d+|[0#][xX][0-9a-fA-F]+)\s*$/;
 
 /** The message of {@link hexOctets}. The loader knows by it that YAML has taken digits for a number. */
 export const NOT_HEX = 'must be hex with two digits for each octet';
@@ -27,3 +27,8 @@ export const hexOctets: z.ZodType<Uint8Array, string> = z
     if (!octets) context.addIssue({ code: 'custom', message: NOT_HEX });
     return octets ?? z.NEVER;
   });
+
+/** Ruling 17. */
+export const dataSize = integer(1, 740).refine((size) => size === 1 || size % 2 === 0, {
+  error: 'must be 1 or an even number up to 740',
+});

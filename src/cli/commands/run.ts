@@ -1,0 +1,158 @@
+import { createInterface } from 'node:readline';
+import type { Command } from 'commander';
+import { loadConfig } from '../../host/config/load.js';
+import { runHost } from '../../host/run/run-host.js';
+import type { ConnectionStatus, RunEvent, RunReport, Runner } from '../../host/run/types.js';
+import { needsMainThread } from '../../host/run/worker-run.js';
+import { columns } from '../../support/columns.js';
+import { FsoeError, messageOf } from '../../support/error.js';
+import { printable } from '../../support/escape.js';
+import { describeFault } from '../../support/fault-words.js';
+import { MEBIBYTE } from '../../support/files.js';
+import { MAX_TRACE_FILE_SIZE } from '../../support/trace.js';
+import { examples, integerFlag, numberFlag } from '../flags.js';
+import { markFaulty, stopSignal, tell } from '../outcome.js';
+
+interface Flags {
+  readonly durationMs?: number;
+  readonly cycles?: number;
+  readonly trace?: string;
+  readonly traceLimitMib: number;
+  readonly interactive?: boolean;
+  readonly worker: boolean;
+  readonly signals: boolean;
+  readonly json?: boolean;
+}
+
+const COMMANDS = 'ack [CONNECTION], set CONNECTION.SIGNAL VALUE, status, stop';
+
+export function define(command: Command): void {
+  command
+    .argument('<file>', 'a configuration in YAML or JSON; - is standard input')
+    .option('--duration-ms <ms>', 'stop after this time', numberFlag(0, 2 ** 53))
+    .option('--cycles <count>', 'stop after this many scans', integerFlag(1, 2 ** 53))
+    .option('--trace <file>', 'record a trace for fsoe replay')
+    .option(
+      '--trace-limit-mib <size>',
+      'the trace stops at this size',
+      integerFlag(1, MAX_TRACE_FILE_SIZE / MEBIBYTE),
+      64,
+    )
+    .option('--interactive', `take commands on standard input: ${COMMANDS}`)
+    .option('--no-signals', 'do not print signals as they change')
+    .option('--no-worker', 'scan in the main thread, as with a serial link')
+    .option('--json', 'print each event, and the report, as a line of JSON')
+    .addHelpText(
+      'after',
+      '\nSIGINT and SIGTERM take every connection safe and tell the partners. SIGUSR2 acknowledges faults.',
+    )
+    .addHelpText(
+      'after',
+      examples(
+        'fsoe run examples/emergency-stop/devices.yaml &',
+        'fsoe run examples/emergency-stop/plc.yaml --interactive',
+      ),
+    )
+    .action(run);
+}
+
+async function run(file: string, flags: Flags): Promise<void> {
+  const { durationMs, cycles, trace, interactive, json } = flags;
+  if (trace === '-' || (interactive && file === '-')) {
+    const message = trace === '-' ? '--trace needs a file' : '--interactive needs standard input for itself';
+    throw new FsoeError('INVALID_OPTION', message);
+  }
+  const config = await loadConfig(file);
+  for (const warning of config.warnings) tell(`warning: ${warning}`);
+
+  const print = (record: object, text: string): void =>
+    console.log(json ? JSON.stringify({ version: 1, ...record }) : printable(text));
+  const howToAcknowledge = interactive ? 'type ack' : `kill -USR2 ${process.pid}`;
+  const onEvent = (event: RunEvent): void => {
+    const hint = event.type === 'ready' ? ` (${howToAcknowledge})` : '';
+    print(event, `${(event.atMs / 1000).toFixed(3).padStart(9)} s  ${event.message}${hint}`);
+  };
+
+  const signal = stopSignal();
+  const starting = runHost(config, {
+    // With the scan out of the way, a slow terminal cannot hold it up, and hung logic cannot keep signals out.
+    worker: flags.worker && !needsMainThread(config),
+    watchSignals: flags.signals,
+    traceLimit: flags.traceLimitMib * MEBIBYTE,
+    ...{ durationMs, cycles, trace, signal, onEvent },
+  });
+  const obey = (line: string): void =>
+    void starting
+      .then((runner) => perform(runner, line, print))
+      .catch((error: unknown) => tell(messageOf(error)));
+  process.on('SIGUSR2', () => obey('ack'));
+  const lines = interactive ? createInterface({ input: process.stdin }).on('line', obey) : undefined;
+
+  try {
+    const report = await (await starting).done;
+    print({ type: 'report', ...report }, describeReport(report));
+    if (report.failure !== undefined) tell(`fsoe: the logic failed: ${report.failure}`);
+    const ranItsTime = !signal.aborted && (durationMs ?? cycles) !== undefined;
+    if (
+      report.failure !== undefined ||
+      (ranItsTime && report.connections.some(({ phase }) => phase !== 'running'))
+    )
+      markFaulty();
+  } finally {
+    lines?.close();
+    // A timer or a socket of the logic's must not keep the command alive.
+    setTimeout(() => process.stdout.write('', () => process.exit()), 100).unref();
+  }
+}
+
+async function perform(
+  runner: Runner,
+  line: string,
+  print: (record: object, text: string) => void,
+): Promise<void> {
+  const [verb, ...words] = line.trim().split(/[\s=]+/);
+  const names = words.at(0)?.split('.') ?? [];
+  if (verb === 'ack' && words.length <= 1) {
+    if (!(await runner.acknowledge(words.at(0))))
+      tell('A connection is still down. Acknowledge it when it is back.');
+  } else if (verb === 'set' && words.length === 2 && names.length > 1) {
+    await runner.write(names[0], names[names.length - 1], words[1]);
+  } else if (verb === 'status') {
+    const connections = await runner.status();
+    print({ type: 'status', connections }, describeConnections(connections));
+  } else if (verb === 'stop') {
+    await runner.stop();
+  } else if (verb !== '') {
+    tell(`The commands are: ${COMMANDS}`);
+  }
+}
+
+function describeConnections(connections: readonly ConnectionStatus[]): string {
+  const rows = connections.map(({ name, phase, state, counters, fault }) => [
+    ...[name, phase, state, String(counters.faults)],
+    fault ? describeFault(fault) : '',
+  ]);
+  return columns([['Connection', 'Phase', 'State', 'Faults', 'Not acknowledged'], ...rows]);
+}
+
+function describeReport({ connections, timing, bus }: RunReport): string {
+  const lines = ['Stopped: every connection is safe. Until then:'];
+  if (connections.length > 0) lines.push(describeConnections(connections));
+  if (timing) {
+    const { cycles, cycleMs, overruns, jitterMs, longestCycleMs } = timing;
+    const [median, p99, max, longest] = [jitterMs.median, jitterMs.p99, jitterMs.max, longestCycleMs].map(
+      (ms) => ms.toFixed(3),
+    );
+    lines.push(
+      `Scans: ${cycles}, every ${cycleMs} ms. Overruns: ${overruns}. Longest scan: ${longest} ms.`,
+      `Jitter: median ${median} ms, 99th percentile ${p99} ms, most ${max} ms.`,
+    );
+  }
+  if (bus)
+    lines.push(
+      `Bus: ${Object.entries(bus)
+        .map(([name, count]) => `${name} ${count}`)
+        .join(', ')}.`,
+    );
+  return lines.join('\n');
+}

@@ -1,0 +1,146 @@
+import { pathToFileURL } from 'node:url';
+import type { SlaveOptions } from '../../fsoe/index.js';
+import { CODE } from '../../fsoe/protocol.js';
+import { FsoeError, messageOf } from '../../support/error.js';
+import { sameOctets } from '../../support/octets.js';
+import { openCarrier, type PduPort } from '../../transports/index.js';
+import { openEthercat, type SafetyBus } from '../ethercat/index.js';
+import { Host, type HostOptions, type Logic } from '../host.js';
+import { loadLockstep } from '../lockstep.js';
+import { linkKeyOf } from './channels.js';
+import type { ConnectionConfig } from './connection.js';
+import type { HostConfig } from './load.js';
+
+export interface OpenOptions extends Omit<HostOptions, 'autoRestart'> {
+  /** Told what happens to the links and the EtherCAT bus. */
+  readonly onChannelEvent?: (message: string) => void;
+  /** Given to the `setup` of the logic module. */
+  readonly data?: unknown;
+}
+
+/** A host with the links and the bus of its configuration. */
+export interface OpenHost {
+  readonly host: Host;
+  readonly bus: SafetyBus | undefined;
+  /** The host's scan, with the bus's exchange around it. */
+  scan(nowMs: number): void;
+  /** Stops the host, which sends each partner a Reset, and closes the links and the bus. */
+  close(): Promise<void>;
+}
+
+/** What a logic module exports. */
+export interface LogicModule {
+  readonly default: Logic;
+  /** Runs once, before the first scan. */
+  readonly setup?: (context: {
+    host: Host;
+    bus: SafetyBus | undefined;
+    data: unknown;
+  }) => void | Promise<void>;
+}
+
+/** Opens what `config` names. `options.logic` takes the place of its logic module. */
+export async function openHost(config: HostConfig, options: OpenOptions = {}): Promise<OpenHost> {
+  const { connections, cycleMs, ethercat } = config;
+  const offsets = options.image ? undefined : connections.find(({ sendOffset }) => sendOffset !== undefined);
+  if (offsets) {
+    const message = `${offsets.name} has offsets in a process image, which only your own program can supply: give it to openHost or runHost`;
+    throw new FsoeError('INVALID_OPTION', message, { field: 'image' });
+  }
+  const module = options.logic || config.logic === undefined ? undefined : await loadLogic(config.logic);
+  const host = new Host({ ...options, logic: options.logic ?? module?.default });
+  const lockstep = connections.some((connection) => connection.lockstep) ? await loadLockstep() : undefined;
+
+  const onEvent = ({ message }: { message: string }): void => options.onChannelEvent?.(message);
+  const carriers = new Map<string, Awaited<ReturnType<typeof openCarrier>>>();
+  let bus: SafetyBus | undefined;
+  const close = async (): Promise<void> => {
+    try {
+      host.stop();
+    } finally {
+      await Promise.all([bus?.close(), ...[...carriers.values()].map((carrier) => carrier.close())]);
+    }
+  };
+  const portFor = (connection: ConnectionConfig): PduPort | undefined => {
+    const { position } = connection;
+    return position === undefined
+      ? carriers.get(linkKeyOf(connection))?.port(connection)
+      : bus?.port({ ...connection, position });
+  };
+
+  try {
+    // Slaves listen, so the master of a loopback finds its partner there.
+    for (const connection of connections.toSorted((a, b) => b.role.localeCompare(a.role))) {
+      const { link, role, carrier, carrierOptions } = connection;
+      if (link === undefined || carriers.has(linkKeyOf(connection))) continue;
+      carriers.set(
+        linkKeyOf(connection),
+        await openCarrier({ link, role, carrier, carrierOptions, onEvent }),
+      );
+    }
+    // Last, since its devices leave OP unless the cycle starts soon.
+    bus = ethercat && (await openEthercat(ethercat, { cycleMs, onEvent }));
+    for (const connection of connections) {
+      const own = { port: portFor(connection), lockstep: connection.lockstep ? lockstep : undefined };
+      if (connection.role === 'master') host.addMaster({ ...connection, ...own });
+      else host.addSlave({ ...connection, ...own, verifyParameters: verifierFor(connection) });
+    }
+    await inLogicModule(config.logic, 'its setup failed', () =>
+      module?.setup?.({ host, bus, data: options.data }),
+    );
+  } catch (error) {
+    await close();
+    throw error;
+  }
+
+  const scan = (nowMs: number): void => {
+    bus?.receive(nowMs);
+    try {
+      host.scan(nowMs);
+    } finally {
+      bus?.send(nowMs);
+    }
+  };
+  return { host, bus, scan, close };
+}
+
+function verifierFor(slave: ConnectionConfig & { role: 'slave' }): SlaveOptions['verifyParameters'] {
+  const { maxWatchdogMs = Infinity, applicationParameters: wanted } = slave;
+  return (watchdogMs, parameters) => {
+    if (watchdogMs > maxWatchdogMs) return CODE.INVALID_COMPARA;
+    return wanted && !sameOctets(parameters, wanted) ? CODE.INVALID_USERPARA : 0;
+  };
+}
+
+async function loadLogic(file: string): Promise<LogicModule> {
+  const load = (): Promise<Partial<LogicModule>> => import(pathToFileURL(file).href);
+  const module = await inLogicModule(file, 'it cannot be loaded', load);
+  if (typeof module.default === 'function') return module as LogicModule;
+  const message = `${file}: a logic module needs "export default function (connections, host) { ... }"`;
+  throw new FsoeError('INVALID_INPUT', message, { file });
+}
+
+async function inLogicModule<T>(
+  file: string | undefined,
+  what: string,
+  action: () => T | Promise<T>,
+): Promise<T> {
+  try {
+    return await action();
+  } catch (cause) {
+    throw new FsoeError(
+      'INVALID_INPUT',
+      `${placeInLogic(file, cause) ?? file}: ${what}: ${messageOf(cause)}`,
+      { file, cause },
+    );
+  }
+}
+
+/** `FILE:LINE`, if the stack of `error` passes through the logic module. */
+export function placeInLogic(file: string | undefined, error: unknown): string | undefined {
+  if (file === undefined || !(error instanceof Error)) return undefined;
+  const line = [pathToFileURL(file).href, file]
+    .map((name) => /^:(\d+)/.exec(error.stack?.split(name)[1] ?? '')?.[1])
+    .find(Boolean);
+  return line && `${file}:${line}`;
+}

@@ -1,0 +1,48 @@
+/* The entry of the worker thread. */
+import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
+import { LocalRun } from './local-run.js';
+import {
+  BACKLOG,
+  DONE,
+  HEARTBEATS,
+  HEARTBEAT_MS,
+  STARTED,
+  copyError,
+  type Message,
+  type Request,
+  type WorkerData,
+} from './messages.js';
+import type { RunEvent } from './types.js';
+
+/** Events past this many are dropped, so that an application that takes none cannot fill the memory. */
+const MAX_BACKLOG = 500_000;
+
+const port = parentPort as MessagePort;
+const { config, settings, counters } = workerData as WorkerData;
+
+const post = (message: Message): void => port.postMessage(message);
+
+function tell(event: RunEvent): void {
+  if (Atomics.load(counters, BACKLOG) >= MAX_BACKLOG) return;
+  Atomics.add(counters, BACKLOG, 1);
+  post({ event });
+}
+
+function answer(id: number, outcome: Promise<unknown>): void {
+  outcome.then(
+    (result) => post({ id, result }),
+    (error: unknown) => post({ id, error: copyError(error) }),
+  );
+}
+
+function serve(run: LocalRun): void {
+  // An error in a timer or a promise of the logic's would end this thread with no word to the partners.
+  process.on('uncaughtException', (error) => run.fail(error));
+  port.on('message', ({ id, method, values }: Request) =>
+    answer(id, (run[method] as (...values: readonly unknown[]) => Promise<unknown>).call(run, ...values)),
+  );
+  answer(DONE, run.done);
+}
+
+setInterval(() => Atomics.add(counters, HEARTBEATS, 1), HEARTBEAT_MS);
+answer(STARTED, LocalRun.start(config, settings, tell).then(serve));
