@@ -4,22 +4,39 @@ import { describeCarrier } from '../../transports/index.js';
 import { computeTiming } from '../timing.js';
 import type { ConnectionConfig } from './connection.js';
 
-type LinkUse = Pick<ConnectionConfig, 'name' | 'role' | 'link' | 'carrier' | 'carrierOptions' | 'channel'>;
+type LinkUse = Pick<
+  ConnectionConfig,
+  'name' | 'role' | 'link' | 'carrier' | 'carrierOptions' | 'channel' | 'outputSize' | 'inputSize'
+>;
+
+/** How many connections share a link, and the largest sizes among them. */
+interface LinkLoad {
+  readonly connections: number;
+  readonly outputSize: number;
+  readonly inputSize: number;
+}
 
 /** Connections with the same key share one open link. The two ends of a loopback each open their own. */
 export const linkKeyOf = ({ role, link }: LinkUse): string => `${role} ${link?.trim()}`;
 
 /** The connections that share each link. */
 export class LinkUsers {
-  readonly #counts = new Map<string, number>();
+  readonly #loads = new Map<string, LinkLoad>();
   readonly #users = new Map<string, LinkUse[]>();
 
   constructor(all: readonly LinkUse[]) {
-    for (const key of all.map(linkKeyOf)) this.#counts.set(key, (this.#counts.get(key) ?? 0) + 1);
+    for (const connection of all) {
+      const load = this.loadOf(connection);
+      this.#loads.set(linkKeyOf(connection), {
+        connections: load.connections + 1,
+        outputSize: Math.max(load.outputSize, connection.outputSize),
+        inputSize: Math.max(load.inputSize, connection.inputSize),
+      });
+    }
   }
 
-  countOn(connection: LinkUse): number {
-    return this.#counts.get(linkKeyOf(connection)) ?? 1;
+  loadOf(connection: LinkUse): LinkLoad {
+    return this.#loads.get(linkKeyOf(connection)) ?? { connections: 0, outputSize: 0, inputSize: 0 };
   }
 
   /** Throws if it cannot share its link with those before it. */
@@ -47,36 +64,32 @@ export class LinkUsers {
 }
 
 export interface Channel {
-  /** "a link", "the bus", or the carrier. */
+  /** What a message calls it. */
   readonly words: string;
-  /** The least time for a PDU and its answer, as far as it is known. */
-  readonly roundTripMs: number;
   readonly leastWatchdogMs: number;
   readonly warnings: readonly string[];
 }
 
 /** Throws if the link's URL, the carrier or its options are wrong. */
-export function describeChannel(connection: ConnectionConfig, cycleMs: number, connections: number): Channel {
-  const { link, carrier, carrierOptions, outputSize, inputSize } = connection;
+export function describeChannel(connection: ConnectionConfig, cycleMs: number, load: LinkLoad): Channel {
+  const { link, carrier, carrierOptions, channel } = connection;
   if (link === undefined) {
     // Equation 1 for a bus that runs with the scan, and a device that takes no time.
     const { inputWatchdogMs } = computeTiming({ logicMs: cycleMs, communicationMs: cycleMs });
-    return { words: 'the bus', roundTripMs: 4 * cycleMs, leastWatchdogMs: inputWatchdogMs, warnings: [] };
+    return { words: 'the bus', leastWatchdogMs: inputWatchdogMs, warnings: [] };
   }
   const facts = describeCarrier({
     link,
     carrier,
     carrierOptions,
-    outputSize,
-    inputSize,
+    channel,
     cycleMs,
-    connections,
+    ...load,
   });
   // Equation 1 for a partner that cycles as this host does, and a link that takes no time.
   const { inputWatchdogMs } = computeTiming({ logicMs: cycleMs, inputMs: cycleMs, communicationMs: 0 });
   return {
     words: carrier === undefined ? 'this link' : `${carrier} on this link`,
-    roundTripMs: facts.roundTripMs,
     leastWatchdogMs: Math.max(inputWatchdogMs, Math.ceil(facts.leastWatchdogMs)),
     warnings: facts.warnings,
   };

@@ -75,7 +75,7 @@ export function examineConfig(text: string, file: string): Examination {
       const connection = { ...expand(given, data.autoRestart), loopback: loopbacks.has(given.slaveAddress) };
       claims.check(connection.role, connection)();
       links.add(connection);
-      const channel = describeChannel(connection, cycleMs, links.countOn(connection));
+      const channel = describeChannel(connection, cycleMs, links.loadOf(connection));
       warnings.push(
         ...warningsOf(connection, channel, cycleMs).map(({ field, message }) => within(field, message)),
       );

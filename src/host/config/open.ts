@@ -3,7 +3,7 @@ import type { SlaveOptions } from '../../fsoe/index.js';
 import { CODE } from '../../fsoe/protocol.js';
 import { FsoeError, messageOf } from '../../support/error.js';
 import { sameOctets } from '../../support/octets.js';
-import { openCarrier, type PduPort } from '../../transports/index.js';
+import { openCarrier, type Carrier, type Link, type PduPort } from '../../transports/index.js';
 import { openEthercat, type SafetyBus } from '../ethercat/index.js';
 import { Host, type HostOptions, type Logic } from '../host.js';
 import { loadLockstep } from '../lockstep.js';
@@ -22,6 +22,8 @@ export interface OpenOptions extends Omit<HostOptions, 'autoRestart'> {
 export interface OpenHost {
   readonly host: Host;
   readonly bus: SafetyBus | undefined;
+  /** By connection: the other frames of its carrier's protocol, for a device client beside the PDUs. */
+  readonly links: Readonly<Record<string, Link>>;
   /** The host's scan, with the bus's exchange around it. */
   scan(nowMs: number): void;
   /** Stops the host, which sends each partner a Reset, and closes the links and the bus. */
@@ -32,11 +34,9 @@ export interface OpenHost {
 export interface LogicModule {
   readonly default: Logic;
   /** Runs once, before the first scan. */
-  readonly setup?: (context: {
-    host: Host;
-    bus: SafetyBus | undefined;
-    data: unknown;
-  }) => void | Promise<void>;
+  readonly setup?: (
+    context: Pick<OpenHost, 'host' | 'bus' | 'links'> & { data: unknown },
+  ) => void | Promise<void>;
 }
 
 /** Opens what `config` names. `options.logic` takes the place of its logic module. */
@@ -52,7 +52,8 @@ export async function openHost(config: HostConfig, options: OpenOptions = {}): P
   const lockstep = connections.some((connection) => connection.lockstep) ? await loadLockstep() : undefined;
 
   const onEvent = ({ message }: { message: string }): void => options.onChannelEvent?.(message);
-  const carriers = new Map<string, Awaited<ReturnType<typeof openCarrier>>>();
+  const carriers = new Map<string, Carrier>();
+  const links: Record<string, Link> = {};
   let bus: SafetyBus | undefined;
   const close = async (): Promise<void> => {
     try {
@@ -81,12 +82,14 @@ export async function openHost(config: HostConfig, options: OpenOptions = {}): P
     // Last, since its devices leave OP unless the cycle starts soon.
     bus = ethercat && (await openEthercat(ethercat, { cycleMs, onEvent }));
     for (const connection of connections) {
+      const carrier = carriers.get(linkKeyOf(connection));
+      if (carrier) links[connection.name] = carrier.ordinary;
       const own = { port: portFor(connection), lockstep: connection.lockstep ? lockstep : undefined };
       if (connection.role === 'master') host.addMaster({ ...connection, ...own });
       else host.addSlave({ ...connection, ...own, verifyParameters: verifierFor(connection) });
     }
     await inLogicModule(config.logic, 'its setup failed', () =>
-      module?.setup?.({ host, bus, data: options.data }),
+      module?.setup?.({ host, bus, links, data: options.data }),
     );
   } catch (error) {
     await close();
@@ -101,7 +104,7 @@ export async function openHost(config: HostConfig, options: OpenOptions = {}): P
       bus?.send(nowMs);
     }
   };
-  return { host, bus, scan, close };
+  return { host, bus, links, scan, close };
 }
 
 function verifierFor(slave: ConnectionConfig & { role: 'slave' }): SlaveOptions['verifyParameters'] {

@@ -1,0 +1,23 @@
+# yaml-language-server: $schema=../../docs/host-config.schema.json
+# The two terminals that plc.yaml talks to, and an operator who works their buttons.
+version: 1
+cycleMs: 5
+logic: devices.js
+autoRestart: true # as in a real terminal: it is the PLC that waits for an acknowledgement
+connections:
+  - name: panel
+    role: slave
+    slaveAddress: 1
+    link: udp://127.0.0.1:5000
+    outputSize: 1
+    inputSize: 1
+    inputs: { stopChannel1: bit, stopChannel2: bit, contactorIsOff: bit, reset: bit }
+    applicationParameterSize: 2
+
+  - name: relay
+    role: slave
+    slaveAddress: 2
+    link: udp://127.0.0.1:5001
+    outputSize: 1
+    inputSize: 1
+    outputs: { contactor: bit }

@@ -1,0 +1,34 @@
+# yaml-language-server: $schema=../../docs/host-config.schema.json
+# An emergency stop, a contactor and a reset button. devices.yaml plays the terminals.
+version: 1
+cycleMs: 5
+logic: logic.js
+connections:
+  - name: panel
+    connectionId: 1
+    slaveAddress: 1
+    watchdogMs: 200
+    link: udp://127.0.0.1:5000
+    outputSize: 1
+    inputSize: 1
+    inputs:
+      stopChannel1: bit # both channels are closed while the button is out
+      stopChannel2: bit
+      contactorIsOff: bit # the contactor's mirror contact
+      reset: bit
+    # The button that acknowledges a fault must be readable before the acknowledgement.
+    unlatched: [reset]
+    applicationParameterSize: 2
+    parameters:
+      inputFilterMs: { type: uint8, value: 3 }
+      testPulses: { type: bit, value: true }
+
+  - name: relay
+    connectionId: 2
+    slaveAddress: 2
+    watchdogMs: 200
+    link: udp://127.0.0.1:5001
+    outputSize: 1
+    inputSize: 1
+    outputs:
+      contactor: bit
