@@ -36,7 +36,12 @@ export class Examiner {
     this.#seed = seed;
   }
 
-  async examine(item: Case, id: string, setup: Setup, mayRefuseWatchdog = false): Promise<Outcome> {
+  async examine(
+    item: Case,
+    id: string,
+    setup: Setup,
+    { isThorough = false, mayRefuseWatchdog = false },
+  ): Promise<Outcome> {
     // An adapter in this process never waits, and would keep signals and timers out.
     await nextTurn();
     const random = new Random(seedFor(this.#seed, id));
@@ -47,7 +52,7 @@ export class Examiner {
       if (this.problem) return { status: 'not run', reason: 'the run was cut short' };
       const probe = new Probe(this.#rig, setup, random);
       probe.judge.mayRefuseWatchdog = mayRefuseWatchdog;
-      const ending = await this.#attempt(item, probe);
+      const ending = await this.#attempt(item, probe, isThorough);
       if (!ending) return this.#passed(probe, mismatches[0]?.mismatch);
       if (ending.kind === 'mismatch') {
         mismatches.push({ mismatch: ending.mismatch, probe });
@@ -60,10 +65,10 @@ export class Examiner {
     }
   }
 
-  async #attempt(item: Case, probe: Probe): Promise<Ending | undefined> {
+  async #attempt(item: Case, probe: Probe, isThorough: boolean): Promise<Ending | undefined> {
     const { judge } = probe;
     try {
-      await item.run(probe);
+      await item.run(probe, isThorough);
       return undefined;
     } catch (error) {
       if (judge.ending) return judge.ending;

@@ -136,7 +136,7 @@ export class Probe {
   }
 
   /** The event Set Data Command, which must change nothing until the next PDU is due. */
-  async command(dataCmd: DataCommand): Promise<Row> {
+  async command(dataCmd: DataCommand, { check = true } = {}): Promise<Row> {
     const { judge } = this;
     const controls = this.#controls();
     const event = { type: 'SetDataCommand', dataCmd } as const;
@@ -145,14 +145,14 @@ export class Probe {
     const refusal = await controls.command(dataCmd);
     if (refusal) this.notRun(`the device says "${refusal.unsupported}"`);
     judge.model = advance(judge.model, event);
-    await this.hold(0);
+    if (check || judge.waits.settleMs > 0) await this.hold(0);
     judge.taken.add(row);
     return row;
   }
 
   /** Asks for ProcessData, where the runner can. */
   async enable(): Promise<void> {
-    if (!this.isLive) await this.command('ProcessData');
+    if (!this.isLive) await this.command('ProcessData', { check: false });
   }
 
   /** Sends nothing new for `ms`, or for as long as it takes the device to react: it must not. */

@@ -9,6 +9,7 @@ import { AdapterProcess } from './devices/adapter-process.js';
 import { AdapterDevice } from './devices/adapter.js';
 import type { Device } from './devices/device.js';
 import { openLiveDevice } from './devices/live.js';
+import { groupBy } from './group.js';
 import { Examiner, type Outcome } from './examiner.js';
 import { matches, profilesOf, type ConformanceOptions, type Profile } from './options.js';
 import { TABLES } from './oracle.js';
@@ -20,12 +21,12 @@ import {
   type Report,
   type Status,
 } from './report.js';
-import { isCostly, startUpCycles, type Setup } from './setup.js';
+import { isCostly, isOctetByOctet, startUpCycles, type Setup } from './setup.js';
 import { Timing } from './timing.js';
 
 const DEFAULT_TIMEOUT_MS = 10_000;
 
-/** A case, and the sizes at which it may run: one of them if it runs once, and otherwise the only one. */
+/** A case, and the sizes at which it may run: it runs at one of them. */
 interface Task {
   readonly item: Case;
   readonly profiles: readonly Profile[];
@@ -53,8 +54,10 @@ function tasksOf({ role, cases: patterns }: ConformanceOptions, profiles: readon
 
   const tasks = cases.flatMap((item): Task[] => {
     const wanted = profiles.filter((profile) => isWanted(item, profile));
-    if (item.once) return wanted.length > 0 ? [{ item, profiles: wanted }] : [];
-    return wanted.map((profile) => ({ item, profiles: [profile] }));
+    const alike = groupBy(wanted, (profile) =>
+      item.dependsOn ? item.dependsOn(profile.setups[0]) : profile,
+    );
+    return alike.map((group) => ({ item, profiles: group }));
   });
   const used = profiles.filter(
     (profile) => isWanted(START_UP, profile) || tasks.some((task) => task.profiles.includes(profile)),
@@ -109,7 +112,9 @@ class Run {
   async #startUp(id: string, profile: Profile): Promise<Outcome> {
     let outcome: Outcome = { status: 'not run' };
     for (const setup of profile.setups) {
-      outcome = await this.examiner.examine(START_UP, id, setup, setup !== profile.setups.at(-1));
+      outcome = await this.examiner.examine(START_UP, id, setup, {
+        mayRefuseWatchdog: setup !== profile.setups.at(-1),
+      });
       this.footings.set(profile, { setup, outcome });
       if (!outcome.unsupported) break;
     }
@@ -127,7 +132,14 @@ class Run {
     // A property is tried in a connection that works.
     if (outcome.status === 'failed' && (!item.row || this.#options.port))
       return { status: 'not run', reason: 'the start-up fails at these sizes' };
-    return this.examiner.examine(item, id, setup);
+    return this.examiner.examine(item, id, setup, { isThorough: this.#isFirstOfItsKind(setup) });
+  }
+
+  /** Whether the device took no earlier sizes at which the same rows can occur. */
+  #isFirstOfItsKind(setup: Setup): boolean {
+    const taken = [...this.footings.values()].filter(({ outcome }) => outcome.status !== 'not run');
+    const alike = taken.filter((other) => isOctetByOctet(other.setup) === isOctetByOctet(setup));
+    return alike[0].setup === setup && (taken[0].setup === setup || !isCostly(setup));
   }
 
   #cheapest(item: Case, profiles: readonly Profile[]): Profile {

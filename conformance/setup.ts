@@ -27,16 +27,16 @@ const sizes = (outputSize: number, inputSize: number, applicationParameterSize: 
   applicationParameterSize,
 });
 
-/** Every row is tried at each of these. The last has several CRCs both ways, and still fits a small stack. */
+/** Every row is tried at each of these. The second has several CRCs both ways, and still fits a small stack. */
 export const ROW_SIZES: readonly Sizes[] = [
   sizes(1, 1, 0),
+  sizes(6, 8, 5),
   sizes(4, 2, 0),
   sizes(1, 2, 0),
   sizes(1, 1, 4),
   sizes(4, 2, 9),
   sizes(252, 252, 0),
   sizes(1, 1, 256),
-  sizes(6, 8, 5),
 ];
 
 /** Only the properties are tried at these. At 740 the CRC index needs its high octet (ETG.5100 8.1.3.5). */
@@ -59,10 +59,21 @@ export function receivedSize({ role, outputSize, inputSize }: Setup): number {
   return role === 'master' ? inputSize : outputSize;
 }
 
+export const dataSizes = ({ outputSize, inputSize }: Setup): string => `${outputSize}x${inputSize}`;
+
+/** The octets that one cycle moves before the Data state (ruling 4). */
+export const partSizeOf = ({ outputSize, inputSize }: Setup): number => Math.min(outputSize, inputSize);
+
+/** Whether even the session ID takes two cycles. Some rows occur only then. */
+export const isOctetByOctet = (setup: Setup): boolean => partSizeOf(setup) === 1;
+
 /** The FSoE cycles from Reset to Data. */
-export function startUpCycles({ outputSize, inputSize, applicationParameters }: Setup): number {
-  const partSize = Math.min(outputSize, inputSize);
-  return [2, 4, 6 + applicationParameters.length].reduce((sum, size) => sum + Math.ceil(size / partSize), 1);
+export function startUpCycles(setup: Setup): number {
+  const partSize = partSizeOf(setup);
+  return [2, 4, 6 + setup.applicationParameters.length].reduce(
+    (sum, size) => sum + Math.ceil(size / partSize),
+    1,
+  );
 }
 
 /** Whether a start-up costs so much that a case should make few. */

@@ -14,14 +14,18 @@ export interface Case {
   readonly row?: Row;
   /** The only role that it applies to. */
   readonly role?: Role;
-  /** The sizes make no difference to it, so it runs at one of them: the cheapest that suits it. */
-  readonly once?: boolean;
+  /** What about the sizes makes a difference to it. Of those that are alike in this, it runs at the cheapest. */
+  readonly dependsOn?: (setup: Setup) => unknown;
   /** Why it cannot be run on this connection, if so. */
   readonly obstacle?: (setup: Setup) => string | undefined;
   /** About how many FSoE cycles it needs, if that can be more than {@link QUICK_CYCLES}. */
   readonly cycles?: (setup: Setup) => number;
-  run(probe: Probe): Promise<void>;
+  /** A row is tried in every way only where `isThorough`, and in its plainest at the other sizes. */
+  run(probe: Probe, isThorough: boolean): Promise<void>;
 }
+
+/** For `dependsOn`: the case runs at one of the sizes. */
+export const nothing = (): undefined => undefined;
 
 export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
 

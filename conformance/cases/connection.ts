@@ -5,8 +5,8 @@ import { hexNumber } from '../../src/support/hex.js';
 import { TABLES } from '../oracle.js';
 import { flipped, seal, withCrcFlipped } from '../partner.js';
 import type { Probe } from '../probe.js';
-import { receivedSize, startUpCycles, type Setup } from '../setup.js';
-import { needsAdapter, range, type Case } from './case.js';
+import { dataSizes, isOctetByOctet, receivedSize, startUpCycles, type Setup } from '../setup.js';
+import { needsAdapter, nothing, range, type Case } from './case.js';
 import { isDisputed } from './rows.js';
 import { frameFor, variantsOf } from './variants.js';
 
@@ -36,6 +36,7 @@ export const FAIL_SAFE_DATA: Case = {
   name: 'fail-safe-data',
   title: 'FailSafeData carries zeros and gives zeros, whatever the other direction does',
   clause: '8.2.2.6.2',
+  dependsOn: dataSizes,
   async run(probe) {
     await probe.open();
     await probe.reach('Parameter');
@@ -55,7 +56,7 @@ const noRestart: Case = {
   name: 'no-restart',
   title: 'After a fault there is no ProcessData until the application asks for it',
   clause: '8.2.2.6',
-  once: true,
+  dependsOn: nothing,
   async run(probe) {
     needsAdapter(probe);
     await probe.open();
@@ -94,6 +95,7 @@ const sessionIds: Case = {
   name: 'session-ids',
   title: 'Session IDs differ from one start to the next',
   clause: '8.1.3.7',
+  dependsOn: isOctetByOctet,
   async run(probe) {
     await probe.open();
     await checkSessionIds(probe, () => probe.sendReset(), 'each session needs a new random ID');
@@ -104,7 +106,7 @@ const powerOnIds: Case = {
   name: 'session-ids-at-power-on',
   title: 'Session IDs differ from one power-on to the next',
   clause: '8.1.3.7',
-  once: true,
+  dependsOn: nothing,
   async run(probe) {
     needsAdapter(probe);
     await checkSessionIds(probe, () => probe.open(), 'the random numbers start alike at every power-on');
@@ -140,6 +142,7 @@ const lateAnswer: Case = {
   title: 'After wrong Session PDUs, the master still takes the right one (ruling 2)',
   clause: '8.4.3.1',
   role: 'master',
+  dependsOn: isOctetByOctet,
   async run(probe) {
     await probe.open();
     await probe.reach('Session', 'first');
@@ -161,7 +164,7 @@ const zeroImage: Case = {
   name: 'zeros-at-power-on',
   title: 'A process image of zeros is no PDU at power-on, and an unknown command later (ruling 7)',
   clause: '8.1.1',
-  once: true,
+  dependsOn: nothing,
   async run(probe) {
     needsAdapter(probe);
     const zeros = decodeFrame(new Uint8Array(frameLength(receivedSize(probe.setup))));
@@ -176,7 +179,7 @@ const identities = (field: 'connectionId' | 'slaveAddress', name: string, words:
   name,
   title: `The ${words} 1, 255, 256, 32,768 and 65,535 work like any other`,
   clause: '8.2.2.4',
-  once: true,
+  dependsOn: nothing,
   async run(probe) {
     if (probe.setup.role === 'master' || field === 'slaveAddress') needsAdapter(probe);
     for (const value of [1, 0x00ff, 0x0100, 0x8000, 0xffff]) {
@@ -191,7 +194,7 @@ const newConnection: Case = {
   title: 'A slave judges each start-up by itself, with nothing kept from the one before',
   clause: '8.5.4.1',
   role: 'slave',
-  once: true,
+  dependsOn: nothing,
   cycles: (setup) => 10 * startUpCycles(setup),
   async run(probe) {
     await probe.open();
@@ -218,10 +221,11 @@ const randomWalk: Case = {
   name: 'random-walk',
   title: 'Rows in random order, with no power-on between them',
   clause: '8.3',
+  dependsOn: isOctetByOctet,
   cycles: (setup) => WALK_LENGTH * startUpCycles(setup),
   async run(probe) {
     const { random } = probe;
-    const variants = [...variantsOf(probe.setup).values()]
+    const variants = [...variantsOf(probe.setup, true).values()]
       .map((ofRow) => ofRow.filter(({ lie, verdict }) => !lie && !verdict))
       .filter((ofRow) => ofRow.length > 0);
     await probe.open();
@@ -232,9 +236,10 @@ const randomWalk: Case = {
       if (choice === 'enable') await probe.enable();
       const row = await probe.send(frameFor(variant, probe.model, probe.partner, random));
       probe.suspect = row;
-      if (choice === 'reset') probe.suspect = await probe.reset();
+      // SESSION_FAIL5 does not set InitSeqNo back, which matters to the same stacks as SESSION_STAY2 does.
+      if (isDisputed(row) || row?.name === 'SESSION_FAIL5') await probe.sendReset();
+      else if (choice === 'reset') probe.suspect = await probe.reset();
       else if (choice === 'wait') await probe.outwait();
-      else if (isDisputed(row)) await probe.sendReset();
     }
   },
 };
@@ -244,7 +249,7 @@ export const CONNECTION_CASES: readonly Case[] = [
   sessionIds,
   powerOnIds,
   echo('echo-ends', 'The first and last octets of each echo are compared', (setup) => [
-    ...new Set([0, 5, safeParaSize(setup) - 1]),
+    ...new Set([0, safeParaSize(setup) - 1]),
   ]),
   echo('every-echo-octet', 'Every octet of an echo is compared', (setup) => range(safeParaSize(setup))),
   lateAnswer,

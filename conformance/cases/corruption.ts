@@ -6,7 +6,7 @@ import { hexNumber } from '../../src/support/hex.js';
 import { UNKNOWN_COMMANDS, flipped, seal, withCrcFlipped } from '../partner.js';
 import type { Probe } from '../probe.js';
 import { isCostly, receivedSize, startUpCycles, type Setup } from '../setup.js';
-import { range, type Case } from './case.js';
+import { nothing, range, type Case } from './case.js';
 
 /** Makes a wrong PDU from the right next one, or from the last one that the device took. */
 type Spoil = (pdus: { next: Frame; last: Frame; older: Frame }, probe: Probe) => Frame;
@@ -17,6 +17,7 @@ const pduLength = (setup: Setup): number => frameLength(receivedSize(setup));
 /** A case that goes to Data once for each of its wrong PDUs. */
 function inData(heading: Omit<Case, 'run' | 'cycles'>, spoils: (setup: Setup) => Spoil[]): Case {
   return {
+    dependsOn: receivedSize,
     ...heading,
     cycles: (setup) => spoils(setup).length * (startUpCycles(setup) + 3),
     async run(probe) {
@@ -65,7 +66,7 @@ const everyBit = inData(
     name: 'every-bit',
     title: 'Every bit of CRC_0 and of the connection ID counts',
     clause: '8.3',
-    once: true,
+    dependsOn: nothing,
   },
   () =>
     range(16).flatMap((bit): Spoil[] => [
@@ -119,7 +120,7 @@ function unknownCommands(state: State, first: number): Case {
     name: `unknown-commands-${state.toLowerCase()}-${first === 0 ? 'low' : 'high'}`,
     title: `No unknown command from ${hexNumber(first, 2)} to ${hexNumber(first + 0x7f, 2)} is taken in ${state}`,
     clause: '8.1.2',
-    once: true,
+    dependsOn: nothing,
     cycles: (setup) => commands.length * (startUpCycles(setup) + 1),
     async run(probe) {
       await probe.open();

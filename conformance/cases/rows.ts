@@ -3,7 +3,7 @@ import type { Row } from '../../models/tables/table.js';
 import type { Role } from '../../src/fsoe/types.js';
 import { hexNumber } from '../../src/support/hex.js';
 import { TABLES, drawsSessionId, frameEvent, rowsFor } from '../oracle.js';
-import type { Probe } from '../probe.js';
+import type { Position, Probe } from '../probe.js';
 import { isCostly } from '../setup.js';
 import { needsAdapter, type Case } from './case.js';
 import { frameFor, variantsOf, type Situation, type Variant } from './variants.js';
@@ -30,48 +30,53 @@ export function rowCases(role: Role): Case[] {
       row.event === 'FrameReceived' && !variantsOf(setup).has(row)
         ? 'the row cannot occur at these sizes'
         : undefined,
-    run: (probe) => runRow(probe, row),
+    run: (probe, isThorough) => runRow(probe, row, isThorough),
   }));
 }
 
-/** After this row the tables and some stacks part, until the next reset (ruling 2). */
+/** After this row, a stack whose IS_CRC_CORRECT writes through its pointers refuses the next PDU (ruling 2). */
 export const isDisputed = (row: Row | undefined): boolean =>
   row?.name === 'SESSION_STAY2' && row.clause === '8.4.3.1';
 
-async function runRow(probe: Probe, row: Row): Promise<void> {
+async function runRow(probe: Probe, row: Row, isThorough: boolean): Promise<void> {
   if (row.event === 'ResetConnection' || row.event === 'SetDataCommand') needsAdapter(probe);
-  const [plainest, ...others] = situationsFor(probe, row);
-  const isBrief = isCostly(probe.setup);
+  const [plainest, ...others] = situationsFor(probe, row, isThorough);
   const isMaster = probe.setup.role === 'master';
 
   await enter(probe, row, plainest);
   // A slave's watchdog that must not run can be waited out on the way. In real time, only after Data.
   if (!isMaster && row.next !== 'Data' && (!probe.isLive || row.state === 'Data')) await probe.outwait();
-  await followThrough(probe, row);
+  await followThrough(probe, row, isThorough);
+  if (!isThorough) return;
 
-  if ((isMaster || row.next === 'Data') && row.event !== 'WatchdogExpired' && !isBrief) {
+  if (isMaster || row.next === 'Data') {
     await enter(probe, row, plainest, { dawdle: true });
     await probe.outwait();
   }
-  for (const situation of isBrief ? [] : others) {
+  for (const situation of others) {
     await enter(probe, row, situation);
     if (!probe.isLive) await probe.hold(0);
   }
   if (row.event === 'SetDataCommand') {
     await enter(probe, row, plainest);
     await probe.command('FailSafeData');
-    await followThrough(probe, row);
+    await followThrough(probe, row, isThorough);
   }
-  if (drawsSessionId(row) && !isBrief) await checkNewSessionId(probe, row, plainest);
+  if (drawsSessionId(row)) await checkNewSessionId(probe, row, plainest);
 }
 
-function situationsFor(probe: Probe, row: Row): readonly (Situation | Variant)[] {
+function situationsFor(probe: Probe, row: Row, isThorough: boolean): readonly (Situation | Variant)[] {
   if (row.event === 'FrameReceived') {
-    const variants = variantsOf(probe.setup).get(row) ?? [];
-    return variants.filter(({ verdict }) => verdict === undefined || !probe.isLive);
+    const variants = variantsOf(probe.setup, isThorough).get(row) ?? [];
+    // The shortest way there will do, if a start-up is long and the row has no more to show.
+    const early =
+      !isThorough && isCostly(probe.setup) && variants.find(({ position }) => position === 'first');
+    return early ? [early] : variants.filter(({ verdict }) => verdict === undefined || !probe.isLive);
   }
-  const positions = probe.isLive ? (['last'] as const) : (['last', 'first'] as const);
-  return positions.map((position) => ({ state: row.state, position }));
+  const positions: Position[] = isThorough
+    ? ['last', 'first']
+    : [row.state === 'Parameter' ? 'first' : 'last'];
+  return positions.slice(0, probe.isLive ? 1 : 2).map((position) => ({ state: row.state, position }));
 }
 
 /** Takes the row with as much to lose as possible: ProcessData asked for, and safe data that is not zero. */
@@ -84,7 +89,7 @@ async function enter(
   await probe.open({ parameterVerdict: situation.verdict ?? 0 }, situation.lie);
   await probe.reach(situation.state, situation.position);
   if (row.event !== 'SetDataCommand') await probe.enable();
-  if (dawdle) await probe.dawdle();
+  if (dawdle && row.event !== 'WatchdogExpired') await probe.dawdle();
   const oldSessionId = probe.model.variables.sessionId;
 
   if ('command' in situation) {
@@ -105,10 +110,10 @@ async function resend(probe: Probe, { command }: Variant): Promise<Row | undefin
 }
 
 /** A variable that the row left wrong shows on the way back to Data, and so does a wrong DataCommand. */
-async function followThrough(probe: Probe, row: Row): Promise<void> {
+async function followThrough(probe: Probe, row: Row, isThorough: boolean): Promise<void> {
   probe.tell({});
   if (isDisputed(row)) await probe.sendReset();
-  if (isCostly(probe.setup) && probe.model.state !== 'Data') return probe.step(4);
+  if (!isThorough) return probe.step(2);
   await probe.reach('Data');
   if (probe.isLive) return;
   await probe.enable();

@@ -4,9 +4,9 @@ import { expectedChain } from '../../models/meanings/common.js';
 import { advance, frameEvent, type Model } from '../oracle.js';
 import { INITIAL_CHAIN, Partner, seal } from '../partner.js';
 import type { Probe } from '../probe.js';
-import { isCostly, receivedSize, startUpCycles, type Setup } from '../setup.js';
+import { isCostly, partSizeOf, receivedSize, startUpCycles, type Setup } from '../setup.js';
 import { Random } from '../../src/support/random.js';
-import { range, type Case } from './case.js';
+import { nothing, range, type Case } from './case.js';
 import { distanceToSkip, solve, withFirstBlock, type Sender } from './steer.js';
 
 const CLAUSE = '8.1.3.4';
@@ -14,10 +14,8 @@ const LAST_SEQUENCE_NUMBER = 65535;
 /** With one octet of safe data, one cycle in 256 can be steered. */
 const STEERING_CYCLES = 1500;
 
-const needsTwoOctets = ({ outputSize, inputSize }: Setup): string | undefined =>
-  Math.min(outputSize, inputSize) < 2
-    ? 'it takes two octets of safe data each way to steer this CRC'
-    : undefined;
+const needsTwoOctets = (setup: Setup): string | undefined =>
+  partSizeOf(setup) < 2 ? 'it takes two octets of safe data each way to steer this CRC' : undefined;
 
 /** The next ProcessData, with data that makes `sender` skip, if there is such data. */
 function steered(probe: Probe, sender: Sender): Frame | undefined {
@@ -59,6 +57,7 @@ const skipCase = (name: string, title: string, sender: Sender): Case => ({
   name,
   title,
   clause: CLAUSE,
+  dependsOn: (setup) => Math.min(partSizeOf(setup), 4),
   async run(probe) {
     await probe.open();
     await probe.reach('Data');
@@ -75,7 +74,7 @@ const missingSkip: Case = {
   name: 'skip-left-out',
   title: 'A PDU whose CRC_0 equals the one before is refused',
   clause: CLAUSE,
-  once: true,
+  dependsOn: nothing,
   async run(probe) {
     await probe.open();
     await probe.reach('Data');
@@ -120,6 +119,7 @@ const startUpSkips: Case = {
   name: 'skip-in-start-up',
   title: 'Equal CRCs are skipped in the PDUs of a start-up too, both ways',
   clause: CLAUSE,
+  dependsOn: (setup) => partSizeOf(setup) > 2,
   obstacle: needsTwoOctets,
   cycles: (setup) => 2 * startUpCycles(setup) ** 2,
   async run(probe) {
@@ -140,7 +140,7 @@ const firstSession: Case = {
   title: 'A Session PDU that starts a chain has sequence number 1, even if its CRC_0 repeats',
   clause: CLAUSE,
   role: 'slave',
-  once: true,
+  dependsOn: nothing,
   obstacle: needsTwoOctets,
   async run(probe) {
     for (const state of ['Reset', 'Connection', 'Parameter', 'Data'] as const) {
@@ -159,7 +159,7 @@ const longRun = (name: string, title: string, cycles: number): Case => ({
   name,
   title,
   clause: CLAUSE,
-  once: true,
+  dependsOn: nothing,
   cycles: () => cycles,
   async run(probe) {
     await probe.open();
@@ -173,7 +173,7 @@ const skipAtWrap: Case = {
   name: 'skip-at-wrap',
   title: 'A skip from 65,535 goes to 1, both ways',
   clause: CLAUSE,
-  once: true,
+  dependsOn: nothing,
   obstacle: needsTwoOctets,
   cycles: () => LAST_SEQUENCE_NUMBER,
   async run(probe) {

@@ -19,7 +19,7 @@ import {
   type Lie,
 } from '../partner.js';
 import type { Position } from '../probe.js';
-import { isCostly, receivedSize, type Setup } from '../setup.js';
+import { receivedSize, type Setup } from '../setup.js';
 
 export interface Situation {
   readonly state: State;
@@ -43,6 +43,12 @@ export type Variant = Situation & Deviation;
 
 const FAULTS = ['lie', 'verdict', 'connId', 'echo', 'otherChain', 'crc'] as const;
 const faultsOf = (variant: Variant): string[] => FAULTS.filter((fault) => variant[fault] !== undefined);
+
+/** The variants that it takes to reach every row. */
+function isPlain(variant: Variant): boolean {
+  const { connId = 'zero', crc = 'low' } = variant;
+  return faultsOf(variant).length < 2 && connId === 'zero' && crc === 'low';
+}
 
 export function frameFor(deviation: Deviation, model: Model, partner: Partner, random: Random): Frame {
   const name = deviation.command === 'unknown' ? partner.nextCommand(model) : deviation.command;
@@ -118,7 +124,7 @@ function choose(variants: readonly Variant[]): Variant[] {
   return [...variants.filter((variant) => faultsOf(variant).length === fewest), ...further.values()];
 }
 
-function plan(setup: Setup): Map<Row, Variant[]> {
+function plan(setup: Setup, isThorough: boolean): Map<Row, Variant[]> {
   const random = new Random(1);
   const found = new Map<Row, Variant[]>();
   for (const situation of situationsOf(setup)) {
@@ -127,18 +133,22 @@ function plan(setup: Setup): Map<Row, Variant[]> {
     if (!model) continue;
     for (const deviation of deviationsIn(situation.state, setup)) {
       const variant = { ...situation, ...deviation };
-      if (faultsOf(variant).length > (isCostly(setup) ? 1 : 2)) continue;
+      if (faultsOf(variant).length > 2 || !(isThorough || isPlain(variant))) continue;
       const [row] = rowsFor(model, frameEvent(frameFor(deviation, model, partner, random)));
-      found.set(row, [...(found.get(row) ?? []), variant]);
+      if (!found.get(row)?.push(variant)) found.set(row, [variant]);
     }
   }
   return new Map([...found].map(([row, variants]) => [row, choose(variants)]));
 }
 
-const plans = new WeakMap<Setup, Map<Row, Variant[]>>();
+const plans = {
+  plain: new WeakMap<Setup, Map<Row, Variant[]>>(),
+  thorough: new WeakMap<Setup, Map<Row, Variant[]>>(),
+};
 
 /** The variants of each row that can be taken on this connection, the plainest first. */
-export function variantsOf(setup: Setup): ReadonlyMap<Row, readonly Variant[]> {
-  if (!plans.has(setup)) plans.set(setup, plan(setup));
-  return plans.get(setup)!;
+export function variantsOf(setup: Setup, isThorough = false): ReadonlyMap<Row, readonly Variant[]> {
+  const known = isThorough ? plans.thorough : plans.plain;
+  if (!known.has(setup)) known.set(setup, plan(setup, isThorough));
+  return known.get(setup)!;
 }

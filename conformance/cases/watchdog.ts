@@ -4,7 +4,8 @@ import { codeOf } from '../../models/meanings/common.js';
 import { describePdu } from '../diagnose.js';
 import { advance } from '../oracle.js';
 import type { Probe } from '../probe.js';
-import { needsAdapter, range, type Case } from './case.js';
+import { isOctetByOctet } from '../setup.js';
+import { needsAdapter, nothing, range, type Case } from './case.js';
 
 const CLAUSE = '7.2';
 
@@ -18,6 +19,7 @@ export const WATCHDOG: Case = {
   name: 'watchdog',
   title: 'The watchdog lets slow PDUs pass, and expires in time when one repeats or none comes',
   clause: CLAUSE,
+  dependsOn: isOctetByOctet,
   async run(probe) {
     const { judge } = probe;
     await probe.open();
@@ -39,7 +41,7 @@ const otherTime = (watchdogMs: number): Case => ({
   name: `watchdog-${watchdogMs}-ms`,
   title: `A watchdog time of ${watchdogMs} ms holds, in place of the one before`,
   clause: '8.2.2.5',
-  once: true,
+  dependsOn: nothing,
   async run(probe) {
     needsAdapter(probe);
     const { judge } = probe;
@@ -65,7 +67,7 @@ const noOffset: Case = {
   name: 'watchdog-offset',
   title: 'The watchdog may be coarse, but is not early every time, or late every time',
   clause: CLAUSE,
-  once: true,
+  dependsOn: nothing,
   async run(probe) {
     if (probe.isLive) probe.notRun('real time is not exact enough for it');
     const { judge } = probe;
@@ -93,7 +95,7 @@ const lateFrame: Case = {
   name: 'frame-after-watchdog',
   title: 'A valid PDU that comes after the watchdog time saves nothing (ruling 6)',
   clause: '8.3',
-  once: true,
+  dependsOn: nothing,
   async run(probe) {
     if (probe.isLive) probe.notRun('in real time the watchdog always comes first');
     const { judge } = probe;
