@@ -1,0 +1,36 @@
+/* `npm run verify` shows that the checks pass. These show that its own guards can fail. */
+import { expect, it } from 'vitest';
+import { checkProof, checkRefuted } from '../../verification/spin/checks.js';
+import { TABLES, proofs, withChange } from '../../verification/spin/searches.js';
+import { prove } from '../../verification/spin/spin.js';
+
+const claim = proofs(3).find(({ title }) => title === 'properties 1 to 4, 8-octet data');
+
+it('a proof fails on a broken table, and shows the rows', () => {
+  const tables = withChange('slave', 'DATA_WD', ({ actions }) => ({
+    actions: actions.filter((action) => action !== 'stopWatchdog'),
+  }));
+  const { passed, details } = checkProof(claim, tables);
+  expect(passed).toBe(false);
+  expect(details).toMatch(
+    /slave +DATA_WD .*\nslave +\(no row\) +its watchdog expires\n-- violated: no row holds$/,
+  );
+});
+
+it('a proof fails if it is true only because Data is never reached', () => {
+  const tables = withChange('master', 'SESSION_OK', () => ({ actions: [], next: 'Session' }));
+  const { passed, details } = checkProof(claim, tables);
+  expect(passed).toBe(false);
+  expect(details).toMatch(/^never taken: .*master DATA_OK1.*slave DATA_OK1/);
+});
+
+it('a search that hits its depth limit is not exhaustive', () => {
+  expect(prove(TABLES, claim.search, 50)).toMatchObject({ errors: 0, exhaustive: false });
+});
+
+it('a table that is not broken gives no counterexample', () => {
+  expect(checkRefuted(claim)).toEqual({
+    passed: false,
+    summary: expect.stringContaining('no counterexample'),
+  });
+});

@@ -1,0 +1,71 @@
+/* `npm run verify`: the checks that docs/verification.md describes. */
+import { Command, Option } from 'commander';
+import { reportError } from '../src/cli/outcome.js';
+import { checkTable } from './completeness.js';
+import { BIT_ERROR_RATE, checkCrc } from './crc-strength.js';
+import { checkMeanings, checkProof, checkRefuted } from './spin/checks.js';
+import { BREAKS, FINDINGS, ONE_FRAME, SEVERAL_FRAMES, TABLES, proofs } from './spin/searches.js';
+import { spinVersion, writeModel } from './spin/spin.js';
+import { formatVerdict, type Verdict } from './verdict.js';
+
+const PARTS = ['tables', 'crc', 'proofs', 'meanings', 'broken', 'findings'] as const;
+
+interface Flags {
+  readonly only: readonly string[];
+  readonly inFlight: string;
+  readonly out?: string;
+}
+
+function verify({ only, inFlight, out }: Flags): void {
+  const verdicts: Verdict[] = [];
+  function part<T>(
+    name: (typeof PARTS)[number],
+    heading: string,
+    items: readonly T[],
+    check: (item: T) => Verdict,
+  ): void {
+    if (!only.includes(name)) return;
+    console.log(`\n${heading}`);
+    for (const item of items) {
+      const verdict = check(item);
+      console.log(formatVerdict(verdict));
+      verdicts.push(verdict);
+    }
+  }
+
+  if (out !== undefined) writeModel(out, TABLES);
+  part('tables', 'The tables are complete and deterministic', TABLES, checkTable);
+  part('crc', `The CRC, for one block at a bit error rate of ${BIT_ERROR_RATE}`, [8, 16] as const, checkCrc);
+  if (only.some((name) => name !== 'tables' && name !== 'crc')) console.log(`\n${spinVersion()}`);
+  part('proofs', 'Proofs, by exhaustive search', proofs(Number(inFlight)), checkProof);
+  part(
+    'meanings',
+    'The XState machines follow the Promela model',
+    [SEVERAL_FRAMES, ONE_FRAME],
+    checkMeanings,
+  );
+  part('broken', 'Each broken table gives a counterexample', BREAKS, (one) => checkRefuted(one, one.tables));
+  part('findings', "Findings: where the standard's own tables give one", FINDINGS, checkRefuted);
+
+  const passed = verdicts.filter((verdict) => verdict.passed).length;
+  console.log(`\n${passed} of ${verdicts.length} checks passed in ${Math.round(process.uptime())} s`);
+  if (passed < verdicts.length) process.exitCode = 1;
+}
+
+const command = new Command('npm run verify --')
+  .description('Checks the state tables and the CRC, and proves five properties with SPIN.')
+  .addOption(new Option('--only <parts...>', 'run only these parts').choices(PARTS).default(PARTS, 'all'))
+  .addOption(
+    new Option('--in-flight <count>', 'the most PDUs on their way in the proof of recovery')
+      .choices(['3', '4', '5', '6'])
+      .default('4'),
+  )
+  .option('--out <folder>', 'also write the Promela model there')
+  .addHelpText('after', '\nExample:\n  npm run verify -- --only proofs --in-flight 5')
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
+
+try {
+  verify(command.parse().opts<Flags>());
+} catch (error) {
+  reportError(error);
+}
