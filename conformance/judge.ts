@@ -1,6 +1,7 @@
 /* Holds a device to the tables, one row at a time, and ends the case when they part. */
+import { calcCrc } from '../models/calc-crc.js';
 import { COMMANDS, decodeFrame, type Frame } from '../models/frame.js';
-import { codeOf, type ModelEvent } from '../models/meanings/common.js';
+import { codeOf, expectedChain, type ModelEvent } from '../models/meanings/common.js';
 import type { Row } from '../models/tables/table.js';
 import { FsoeError } from '../src/support/error.js';
 import { sameOctets } from '../src/support/octets.js';
@@ -93,6 +94,8 @@ export class Judge {
     const rows = rowsFor(this.model, event);
     [this.row] = rows;
     if (rows.length > 1) this.end({ kind: 'coincidence', reason: 'a PDU fits two rows (ruling 3)' });
+    if (event.type === 'FrameReceived' && skipsInFirstAnswer(this.model, event.frame))
+      this.end({ kind: 'coincidence', reason: "a slave's first Session PDU has the CRC_0 of 0" });
     const { toleranceMs, settleMs } = this.waits;
     const spareMs = (this.deadline?.earliestMs ?? Infinity) - toleranceMs - settleMs - this.nextMs;
     if (event.type !== 'WatchdogExpired' && spareMs <= 0)
@@ -207,6 +210,12 @@ export class Judge {
     const isRefusal = tx[0] === COMMANDS.Reset && tx[1] === codeOf('INVALID_COMPARA');
     return this.mayRefuseWatchdog && isRefusal && this.row.actions.includes('storeWatchdog');
   }
+}
+
+/** The master's table expects a skip here that the slave's table does not make, so neither is demanded. */
+function skipsInFirstAnswer({ state, variables }: Model, frame: Frame): boolean {
+  if (variables.role !== 'master' || state !== 'Session' || variables.slaveSeqNo !== 1) return false;
+  return calcCrc(frame, expectedChain(variables, false)).crcs[0] === 0;
 }
 
 /** A live device's application chooses its DataCommand, unseen. */
