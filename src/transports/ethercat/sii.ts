@@ -75,7 +75,8 @@ export function* readSii(station: Station): Job<Sii> {
   const general = all(CATEGORY.general)[0] ?? new Uint8Array(GENERAL.size);
   return {
     ...identity,
-    name: strings[general[GENERAL.order] - 1] ?? '',
+    // By custom, the order number is the first string.
+    name: strings[general[GENERAL.order] - 1] ?? strings[0] ?? '',
     description: strings[general[GENERAL.name] - 1] ?? '',
     mailbox: hasMailbox ? { out, in: incoming } : undefined,
     coe: hasMailbox && (words[8] & PROTOCOL_COE) !== 0,
