@@ -8,10 +8,20 @@ export interface VethEnd {
   set(state: 'up' | 'down'): void;
 }
 
+export interface VethPair {
+  readonly master: VethEnd;
+  readonly segment: VethEnd;
+  /** Deletes both interfaces, and makes them anew under their old names, as with a USB adapter. */
+  unplug(): void;
+  plug(): void;
+  /** Deletes the namespaces. */
+  remove(): void;
+}
+
 const ip = (...args: string[]): void => void execFileSync('ip', args, { stdio: 'pipe' });
 
 /** Two new namespaces with a virtual cable between them, and nothing else. It needs root and iproute2. */
-export function vethPair(): { master: VethEnd; segment: VethEnd; replace(): void; remove(): void } {
+export function vethPair(): VethPair {
   const [near, far] = ['master', 'segment'].map((side) => `fsoe-${side}-${process.pid}`);
   const end = (namespace: string, name: string): VethEnd => ({
     link: `ethercat:${name}`,
@@ -20,21 +30,18 @@ export function vethPair(): { master: VethEnd; segment: VethEnd; replace(): void
     set: (state) => ip('-n', namespace, 'link', 'set', name, 'addrgenmode', 'none', state),
   });
   const [master, segment] = [end(near, 'master0'), end(far, 'segment0')];
-  const add = (): void => {
+  const plug = (): void => {
     ip('-n', near, 'link', 'add', 'master0', 'type', 'veth', 'peer', 'name', 'segment0', 'netns', far);
     master.set('up');
     segment.set('up');
   };
   for (const namespace of [near, far]) ip('netns', 'add', namespace);
-  add();
+  plug();
   return {
     master,
     segment,
-    /** Makes the interfaces anew under their old names, as when a USB adapter is plugged in again. */
-    replace() {
-      ip('-n', near, 'link', 'delete', 'master0');
-      add();
-    },
+    plug,
+    unplug: () => ip('-n', near, 'link', 'delete', 'master0'),
     remove: () => [near, far].forEach((namespace) => ip('netns', 'delete', namespace)),
   };
 }

@@ -2,9 +2,10 @@
 import { pduLength } from '../../fsoe/index.js';
 import { FsoeError } from '../../support/error.js';
 import { noSuchPosition } from '../../transports/ethercat/discovery.js';
-import type { EthercatDevice, MappedEntry } from '../../transports/ethercat/index.js';
+import type { EthercatDevice } from '../../transports/ethercat/index.js';
 import { nameOfStation } from '../../transports/ethercat/job.js';
 import { DIRECTIONS } from '../../transports/ethercat/registers.js';
+import { findPdus } from '../esi/pdu-shape.js';
 
 /** Where on a segment a connection's partner is. */
 export interface Place {
@@ -31,34 +32,13 @@ export interface SafetyPdu extends DeviceSizes {
 
 /** The device's safety PDUs, known by their shape. The nth of its outputs goes with the nth of its inputs. */
 export function safetyPdusOf(device: EthercatDevice): SafetyPdu[] {
-  const [outputs, inputs] = DIRECTIONS.map((direction) => shapesIn(device[direction].entries));
+  const [outputs, inputs] = DIRECTIONS.map((direction) => findPdus(device[direction].entries));
   return outputs.slice(0, inputs.length).map((output, i) => ({
     outputSize: output.size,
     inputSize: inputs[i].size,
     outputOffset: output.offset,
     inputOffset: inputs[i].offset,
   }));
-}
-
-function shapesIn(entries: readonly MappedEntry[]): { offset: number; size: number }[] {
-  return entries.flatMap((command) => {
-    if (
-      command.index === 0 ||
-      command.subindex !== 1 ||
-      command.bitLength !== 8 ||
-      command.bitOffset % 8 !== 0
-    )
-      return [];
-    const words = entries
-      .filter(
-        ({ index, bitLength, bitOffset }) =>
-          index === command.index && bitLength === 16 && bitOffset > command.bitOffset,
-      )
-      .map(({ bitOffset }) => (bitOffset - command.bitOffset) / 8);
-    const size = words[0] === 2 ? 1 : 2 * (words.length - 1);
-    const expected = size === 1 ? [2, 4] : [...words.slice(1).map((_, i) => 3 + 4 * i), pduLength(size) - 2];
-    return size > 0 && words.join() === expected.join() ? [{ offset: command.bitOffset / 8, size }] : [];
-  });
 }
 
 export function describeSizes({ outputSize, inputSize }: DeviceSizes): string {

@@ -5,15 +5,12 @@ import { MAX_SYNC_MANAGER_WATCHDOG_MS } from '../../transports/ethercat/bus.js';
 import { MAX_DEVICES } from '../../transports/ethercat/discovery.js';
 import type { StartupSdo } from '../../transports/ethercat/index.js';
 import { littleEndian } from '../../transports/ethercat/registers.js';
-import { hexOctets, integer } from '../config/values.js';
+import { dataSize, hexOctets, integer } from '../config/values.js';
 import type { DeviceSizes, Place } from './place.js';
 import { checkSegmentUrl } from './simulation.js';
 
 const position = integer(0, MAX_DEVICES - 1).describe('A device on the EtherCAT segment, counted from 0.');
 const deviceOffset = integer(0, 0xffff).optional();
-const size = integer(1, 740).refine((octets) => octets === 1 || octets % 2 === 0, {
-  error: 'must be 1 or an even number',
-});
 
 /** The keys with which a connection names its partner on the segment. */
 export const placeShape = {
@@ -67,8 +64,8 @@ export const ethercatSchema = z.strictObject({
       z.strictObject({
         master: placeSchema,
         slave: placeSchema,
-        outputSize: size.optional(),
-        inputSize: size.optional(),
+        outputSize: dataSize.optional(),
+        inputSize: dataSize.optional(),
       }),
     )
     .default([])
