@@ -7,10 +7,11 @@ import { columns } from '../../support/columns.js';
 import { writeOutput } from '../../support/files.js';
 import { CHANNEL_FAULTS } from '../../transports/faulty/channel.js';
 import { examples, numberFlag } from '../flags.js';
+import { addCarrierFlags, type CarrierFlags } from '../link-flags.js';
 import { nodeFlag } from '../node-flags.js';
 import { Timeline } from '../timeline.js';
 
-interface Flags extends SimulationOptions, ScenarioOptions {
+interface Flags extends SimulationOptions, ScenarioOptions, CarrierFlags {
   readonly trace?: string;
 }
 
@@ -39,25 +40,41 @@ export function define(command: Command): void {
   ] as const) {
     command.addOption(nodeFlag(name, SIMULATION_DEFAULTS[name]));
   }
-  command
+  addCarrierFlags(command)
     .addOption(nodeFlag('applicationParameters'))
     .option('--latency-ms <ms>', 'how long a PDU takes each way', numberFlag(0, 60_000), 0)
     .option('--trace <file>', 'also write a trace, for `fsoe replay` and `fsoe diagram`')
     .addHelpText('after', `\nFaults:\n${columns(Object.entries(CHANNEL_FAULTS), '  ')}`)
     .addHelpText(
       'after',
-      examples('fsoe simulate', 'fsoe simulate --fault loss --role slave --trace loss.jsonl'),
+      examples(
+        'fsoe simulate',
+        'fsoe simulate --fault loss --role slave --trace loss.jsonl',
+        'fsoe simulate --carrier modbus-rtu --carrier-option unit=17',
+      ),
     )
     .action(simulate);
 }
 
-async function simulate(flags: Flags): Promise<void> {
+async function simulate(flags: Flags, command: Command): Promise<void> {
   const { classes, traces } = recordTraces(ENGINE);
-  const simulation = new Simulation({ ...flags, classes });
+  const carrier =
+    (flags.carrier ?? flags.carrierOption) === undefined
+      ? undefined
+      : new (await import('../simulate-carrier.js')).SimulatedCarrier({ ...SIMULATION_DEFAULTS, ...flags });
+  const watchdogMs =
+    carrier && command.getOptionValueSource('watchdogMs') === 'default'
+      ? Math.max(SIMULATION_DEFAULTS.watchdogMs, carrier.watchdogMs)
+      : flags.watchdogMs;
+  const simulation = new Simulation({ ...flags, watchdogMs, classes, over: carrier?.ports });
   const timeline = new Timeline(console.log);
 
   console.log(INTRODUCTION);
-  for (const cycle of scenario(simulation, flags)) timeline.add(cycle);
+  if (carrier) console.log(carrier.introduction);
+  for (const cycle of scenario(simulation, flags)) {
+    timeline.add(cycle, carrier?.details);
+    for (const frame of carrier?.later() ?? []) console.log(`        ${frame}`);
+  }
   timeline.end();
 
   if (flags.trace)

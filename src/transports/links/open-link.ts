@@ -36,6 +36,8 @@ export async function openLink(url: string, options: LinkOptions = {}): Promise<
       throw mustBe('INVALID_OPTION', 'link', 'a URL with a port from 1 to 65535, unless it listens', url);
     }
     if (address.scheme === 'udp') {
+      if (endpoint.listen && address.settings.localPort)
+        throw mustBe('INVALID_OPTION', 'link', 'a URL with localPort only if it connects', url);
       // Reopening would mend nothing: the socket holds no connection.
       return new ManagedLink(udpDriver(endpoint, address.settings.localPort), {
         ...watch,

@@ -1,4 +1,6 @@
 import { statSync } from 'node:fs';
+import { isMainThread } from 'node:worker_threads';
+import { FsoeError } from '../../support/error.js';
 import { loadOptional } from '../../support/optional.js';
 import { streamHandle } from './duplex.js';
 import type { Handle, Sink } from './managed-link.js';
@@ -22,6 +24,14 @@ export async function serialOpener(
   { baudRate, parity = 'none', dataBits = 8, stopBits = 1 }: SerialSettings & { baudRate: number },
 ): Promise<(sink: Sink) => Promise<Handle>> {
   const { SerialPort } = await loadOptional('serialport', 'a serial link', () => import('serialport'));
+
+  if (!isMainThread) {
+    // It polls on the main thread's event loop, and aborts the process at the first octet.
+    throw new FsoeError(
+      'INVALID_CALL',
+      `${path} cannot be opened in a worker thread: serialport works only on the main thread`,
+    );
+  }
 
   return async (sink) => {
     const port = new SerialPort({ path, baudRate, parity, dataBits, stopBits, autoOpen: false });

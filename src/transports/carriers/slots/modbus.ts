@@ -131,7 +131,12 @@ function windowFramer(window: Window, role: Role, settings: Settings<typeof SETT
       const { unit, code, data } = codec.raw(sound);
       const channel = Number(unit) - firstUnit;
       const ordinary = { parts: [sound.octets] };
-      if (role === 'master') return { channel, ordinary, ...hearReply(channel, code, data) };
+      if (role === 'master') {
+        // In ASCII the echo of a request is a sound frame too, but has no reply's layout.
+        return sound.message === 'unknown'
+          ? { ordinary }
+          : { channel, ordinary, ...hearReply(channel, code, data) };
+      }
       // Replies to functions 5 and 6 equal their requests, and no one else answers for this unit.
       const asked =
         sound.direction === 'to-device' || code === FUNCTIONS.writeCoil || code === FUNCTIONS.writeRegister;
