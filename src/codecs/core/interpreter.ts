@@ -1,6 +1,6 @@
 import type { Definition, Frame, RawFields } from './definition.js';
 import { type Fields, Reader, Writer } from './field.js';
-import { type Code, type Contents, type Direction, type Framing } from './framing.js';
+import type { Code, Contents, Direction, Framing } from './framing.js';
 import { type Message, type Settings, codeUnder, layoutsOf } from './message.js';
 
 interface Candidate {

@@ -1,7 +1,5 @@
 // "GD2040 Modbus-RTU Communication Protocol" V2.0, appendices 1 and 2.
 import { type Settings, defineProtocol, enumeration, u16be } from '../core/index.js';
-import { rtuFraming } from '../modbus/framing.js';
-import { answersOn } from '../modbus/messages.js';
 import {
   COMMON_PARAMETERS,
   METER_NOTES,
@@ -9,10 +7,11 @@ import {
   entriesOf,
   measurements,
   meterMessages,
+  meterOnModbus,
   ratioParameters,
   ratioSettings,
 } from '../modbus/meter.js';
-import { RegisterMap, valuesIn } from '../modbus/register-map.js';
+import { RegisterMap } from '../modbus/register-map.js';
 
 const MAX_RATIO = 60000;
 
@@ -51,7 +50,6 @@ export const gd2040 = defineProtocol({
     'On the 150 V range, active and reactive power count in steps of 0.1 in place of 0.4. Unresolved: apparent power keeps its step of 0.2.',
     'Unresolved: the rows for 0x0302 and 0x0303 are lost from the document, and are taken from the YD2037.',
   ],
-  framing: rtuFraming,
   messages: meterMessages(PARAMETERS),
   settings: {
     ...ratioSettings(MAX_RATIO),
@@ -60,10 +58,5 @@ export const gd2040 = defineProtocol({
       values: ['150V', '600V'],
     },
   },
-  answers: answersOn(rtuFraming),
-  explain(settings) {
-    const maps = { holdingRegisters: gd2040Map(settings) };
-    return (frame) => valuesIn(maps, frame);
-  },
-  maps: { 'Holding registers': gd2040Map().entries },
+  ...meterOnModbus(gd2040Map),
 });

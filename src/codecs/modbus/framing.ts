@@ -34,7 +34,7 @@ interface Size {
 const fixed = (size: number): Size => ({ size });
 const counted = (size: number, counts: 1 | 2 = 1): Size => ({ size, counts });
 
-/** Every public function whose frames state their size, so that those without a message are found as well. */
+/** The sizes of public functions, also of some that have no message, so that these are found after noise. */
 const SIZES: Readonly<Record<number, readonly [request: Size, reply: Size]>> = {
   1: [fixed(4), counted(1)],
   2: [fixed(4), counted(1)],

@@ -1,5 +1,6 @@
 // What the GD2040 and YD2037 power meters share. Their documents differ only in the register maps.
 import {
+  type Definition,
   type Field,
   type Fields,
   type MapEntry,
@@ -14,8 +15,9 @@ import {
   toDevice,
   u16be,
 } from '../core/index.js';
-import { FUNCTIONS, checkUnicast, modbusMessages, registersToWrite } from './messages.js';
-import { RegisterMap, u32LowFirst } from './register-map.js';
+import { type ModbusFraming, rtuFraming } from './framing.js';
+import { FUNCTIONS, answersOn, checkUnicast, modbusMessages, registersToWrite } from './messages.js';
+import { RegisterMap, u32LowFirst, valuesIn } from './register-map.js';
 
 /** Where the two maps differ. */
 export interface MeterNames {
@@ -177,6 +179,21 @@ export function meterMessages<P extends Record<string, Parameter>>(parameters: P
     ),
     registersWritten,
     exception,
+  };
+}
+
+/** The parts of a meter's definition that follow from its register map. */
+export function meterOnModbus(
+  mapUnder: (settings?: Settings) => RegisterMap,
+): Pick<Definition, 'answers' | 'explain' | 'maps'> & { framing: ModbusFraming } {
+  return {
+    framing: rtuFraming,
+    answers: answersOn(rtuFraming),
+    explain(settings) {
+      const maps = { holdingRegisters: mapUnder(settings) };
+      return (frame) => valuesIn(maps, frame);
+    },
+    maps: { 'Holding registers': mapUnder().entries },
   };
 }
 

@@ -1,7 +1,6 @@
 // "YD2037 communication protocol": the two register tables and appendix 2.
 import { type Settings, bool, bothWays, defineProtocol, fixed, u16be } from '../core/index.js';
-import { rtuFraming } from '../modbus/framing.js';
-import { FUNCTIONS, answersOn, checkUnicast } from '../modbus/messages.js';
+import { FUNCTIONS, checkUnicast } from '../modbus/messages.js';
 import {
   COMMON_PARAMETERS,
   METER_NOTES,
@@ -9,10 +8,11 @@ import {
   entriesOf,
   measurements,
   meterMessages,
+  meterOnModbus,
   ratioParameters,
   ratioSettings,
 } from '../modbus/meter.js';
-import { RegisterMap, valuesIn } from '../modbus/register-map.js';
+import { RegisterMap } from '../modbus/register-map.js';
 
 const MAX_RATIO = 10000;
 
@@ -48,7 +48,6 @@ export const yd2037 = defineProtocol({
     ...METER_NOTES,
     'Unresolved: 0x0018 is the line voltage and 0x0019 the phase voltage, as in this document and the reverse of the GD2040. On a real meter the line voltage is the larger, by √3.',
   ],
-  framing: rtuFraming,
   messages: {
     resetEnergy: bothWays(
       FUNCTIONS.writeRegister,
@@ -59,10 +58,5 @@ export const yd2037 = defineProtocol({
     ...meterMessages(PARAMETERS),
   },
   settings: ratioSettings(MAX_RATIO),
-  answers: answersOn(rtuFraming),
-  explain(settings) {
-    const maps = { holdingRegisters: yd2037Map(settings) };
-    return (frame) => valuesIn(maps, frame);
-  },
-  maps: { 'Holding registers': yd2037Map().entries },
+  ...meterOnModbus(yd2037Map),
 });
