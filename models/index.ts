@@ -1,3 +1,10 @@
+export {
+  sequenceDiagram,
+  type SequenceDiagramOptions,
+  type SequenceFormat,
+} from './diagrams/sequence-diagram.js';
+export { stateDiagram, type DiagramFormat, type StateDiagramOptions } from './diagrams/state-diagram.js';
+export type { DiagramTrace } from './diagrams/steps.js';
 export { lockstep, type LockstepNode } from './lockstep.js';
 export { masterMachine, slaveMachine } from './machine.js';
 export { ModelMaster, ModelSlave, type ModelOptions } from './model-node.js';

@@ -1,0 +1,75 @@
+import type { Role } from '../../src/fsoe/types.js';
+import { mustBe } from '../../src/support/error.js';
+import { partnerOf } from '../../src/support/safe-data.js';
+import { exchangeOf, pduText, rowText, timeText, type Item } from './exchange.js';
+import { toSequenceSvg } from './sequence-svg.js';
+import { checkChoice } from './state-diagram.js';
+import { checkTraces, type DiagramTrace } from './steps.js';
+
+export type SequenceFormat = 'mermaid' | 'svg' | 'plantuml';
+
+export interface SequenceDiagramOptions {
+  /** The default is Mermaid. */
+  readonly format?: SequenceFormat;
+  /** Leaves out what happened earlier. */
+  readonly fromMs?: number;
+}
+
+/** Mermaid and PlantUML differ only in these. */
+interface Dialect {
+  readonly opening: readonly string[];
+  readonly closing: readonly string[];
+  readonly arrows: Readonly<Record<'plain' | 'lost' | 'forged', string>>;
+}
+
+const MERMAID: Dialect = {
+  opening: ['sequenceDiagram'],
+  closing: [],
+  arrows: { plain: '->>', lost: '--x', forged: '-->>' },
+};
+
+const PLANTUML: Dialect = {
+  opening: ['@startuml', 'skinparam shadowing false'],
+  closing: ['@enduml'],
+  arrows: { plain: ' -> ', lost: ' -->x ', forged: ' --> ' },
+};
+
+function toText(items: readonly Item[], { opening, closing, arrows }: Dialect): string {
+  const note = (role: Role, words: string): string =>
+    `note ${role === 'master' ? 'left' : 'right'} of ${role}: ${words}`;
+  const lines = items.flatMap((item) => {
+    if (item.type === 'gap') return [`note over master,slave: ${item.text}`];
+    if (item.type === 'event')
+      return [note(item.role, `${timeText(item.atMs)}, ${item.text}, ${rowText(item.row)}`)];
+    const { from, row, fate = 'plain' } = item;
+    const to = partnerOf(from);
+    const message = `${from}${arrows[fate]}${to}: ${timeText(item.atMs)}, ${pduText(item)}`;
+    if (!row) return [message];
+    return row.next === row.state ? [`${message} [${row.name}]`] : [message, note(to, rowText(row))];
+  });
+  const body = ['participant master', 'participant slave', ...lines].map((line) => `  ${line}`);
+  return [...opening, ...body, ...closing, ''].join('\n');
+}
+
+export const SEQUENCE_WRITERS: Readonly<Record<SequenceFormat, (items: readonly Item[]) => string>> = {
+  mermaid: (items) => toText(items, MERMAID),
+  svg: toSequenceSvg,
+  plantuml: (items) => toText(items, PLANTUML),
+};
+
+/**
+ * The PDUs of one connection, with repeated cycles folded. It draws the first trace and, if that of the
+ * node's partner is among the others, the partner's rows as well.
+ */
+export function sequenceDiagram(
+  traces: readonly DiagramTrace[],
+  options: SequenceDiagramOptions = {},
+): string {
+  const { format = 'mermaid', fromMs = -Infinity } = options;
+  checkChoice('format', format, Object.keys(SEQUENCE_WRITERS));
+  checkTraces(traces);
+  if (traces.length === 0) throw mustBe('INVALID_OPTION', 'traces.length', 'at least 1', 0);
+  if (typeof fromMs !== 'number' || Number.isNaN(fromMs))
+    throw mustBe('INVALID_OPTION', 'fromMs', 'a number', fromMs);
+  return SEQUENCE_WRITERS[format](exchangeOf(traces, fromMs));
+}
