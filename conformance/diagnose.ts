@@ -1,6 +1,14 @@
 /* Sets a wrong answer beside the right one, and says what would explain it. */
 import { calcCrc, type Chain } from '../models/calc-crc.js';
-import { COMMANDS, commandName, decodeFrame, errorName, frameLength, type Frame } from '../models/frame.js';
+import {
+  COMMANDS,
+  commandName,
+  decodeFrame,
+  encodeFrame,
+  errorName,
+  frameLength,
+  type Frame,
+} from '../models/frame.js';
 import { codeOf } from '../models/meanings/common.js';
 import { reasonOf, type Row } from '../models/tables/table.js';
 import { FAULT_WORDS } from '../src/support/fault-words.js';
@@ -8,11 +16,13 @@ import { hexNumber, toHex } from '../src/support/hex.js';
 import { sameOctets } from '../src/support/octets.js';
 import type { Sight } from './devices/device.js';
 import type { Model } from './oracle.js';
-import { INITIAL_CHAIN } from './partner.js';
+import { INITIAL_CHAIN, seal } from './partner.js';
 import type { FieldComparison } from './report.js';
 
 /** A long PDU's comparison lists this many of its later CRCs at most. */
 const LISTED_CRCS = 4;
+
+const SKIP_RULE = 'a CRC_0 that equals the one before calls for the next sequence number (8.1.3.4)';
 
 const word = (value: number): string => hexNumber(value, 4);
 const swapped = (value: number): number => ((value & 0xff) << 8) | (value >> 8);
@@ -85,6 +95,16 @@ export function likelyCause(transition: Transition, pdu: Uint8Array): string | u
   return crcCause(transition, expected, received);
 }
 
+/** Why the device's PDU may have stayed as it was. */
+export function silenceCause({ before, after, frame }: Transition): string | undefined {
+  if (!frame) return undefined;
+  const chain = chainOf(after, frame);
+  const unskipped = seal(decodeFrame(after.variables.pdu), { ...chain, seqNo: chain.seqNo - 1 });
+  return sameOctets(encodeFrame(unskipped), before.variables.pdu)
+    ? `its answer is the same PDU again: ${SKIP_RULE}`
+    : 'the device passed over the PDU: one that differs from the last in any bit is a new one (8.1.1)';
+}
+
 function commandCause({ row }: Transition, expected: Frame, received: Frame): string | undefined {
   const reason = reasonOf(row);
   if (expected.command === COMMANDS.Reset && reason !== 'LOCAL_RESET')
@@ -150,9 +170,7 @@ function crcCause(
         lastCrc !== chain.lastCrc && `the inherited CRC ${word(lastCrc)}, not ${word(chain.lastCrc)}`,
       ];
       const unskipped = received.crcs[0] === decodeFrame(variables.pdu).crcs[0];
-      const skip = unskipped
-        ? ': a CRC_0 that equals the one before calls for the next number (8.1.3.4)'
-        : '';
+      const skip = unskipped ? `: ${SKIP_RULE}` : '';
       return `this CRC fits ${differences.filter(Boolean).join(', and ')}${skip}`;
     }
   }

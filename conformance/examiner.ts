@@ -26,8 +26,7 @@ export class Examiner {
   showsSafeData = false;
   readonly #rig: Rig;
   readonly #seed: number;
-  /** The rows that the device took rightly in a case that passed. */
-  readonly #proven = new Set<Row>();
+
   /** The first case that each row failed. */
   readonly #failed = new Map<Row, string>();
 
@@ -90,7 +89,6 @@ export class Examiner {
   }
 
   #passed(probe: Probe, spoilt: Mismatch | undefined): Outcome {
-    for (const row of probe.judge.taken) this.#proven.add(row);
     const reason =
       probe.warning ??
       (spoilt && `passed on a later try; in the first, at ${spoilt.row.name}, ${spoilt.message}`);
@@ -99,9 +97,8 @@ export class Examiner {
 
   #mismatched(item: Case, id: string, mismatch: Mismatch, suspect: Row | undefined): Outcome {
     const shownAt = mismatch.row;
-    // A row that works elsewhere is not at fault when it goes wrong after the row under test.
-    const isAftermath = suspect && this.#proven.has(shownAt) && !this.#failed.has(shownAt);
-    const row = isAftermath ? suspect : shownAt;
+    // The rows that follow the one under test have been tried before it. Unless they failed then, it is at fault.
+    const row = suspect && !this.#failed.has(shownAt) ? suspect : shownAt;
     const earlier = this.#failed.get(row);
     if (earlier && item.row && item.row !== row && !this.problem)
       return { status: 'not run', reason: `it needs ${row.name}, which fails in ${earlier}` };

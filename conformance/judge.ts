@@ -6,7 +6,7 @@ import type { Row } from '../models/tables/table.js';
 import { FsoeError } from '../src/support/error.js';
 import { sameOctets } from '../src/support/octets.js';
 import type { Device } from './devices/device.js';
-import { compareFields, describePdu, expectedTheirs, likelyCause } from './diagnose.js';
+import { compareFields, describePdu, expectedTheirs, likelyCause, silenceCause } from './diagnose.js';
 import { drawsSessionId, poweredOn, rowsFor, take, type Model } from './oracle.js';
 import type { Failure } from './report.js';
 import { receivedSize, type Setup } from './setup.js';
@@ -46,8 +46,7 @@ export class Judge {
   model: Model;
   /** The row that the device is taking, or took last. */
   row: Row;
-  /** The rows that the device took as the tables say. */
-  readonly taken = new Set<Row>();
+
   ending: Ending | undefined;
   /** When the watchdog must expire, if it is running. */
   deadline: Span | undefined;
@@ -132,23 +131,27 @@ export class Judge {
     const { tx, atMs } = wire.sight;
     if (!tx || !sameOctets(tx, after.variables.pdu)) {
       const expected = describePdu(after.variables.pdu);
+      const transition = {
+        row,
+        before,
+        after,
+        frame: event.type === 'FrameReceived' ? event.frame : undefined,
+      };
       if (!tx || !changed)
-        this.fail(`expected ${expected}, but no new PDU came`, this.#silenceCause(), after);
+        this.fail(`expected ${expected}, but no new PDU came`, silenceCause(transition), after);
       if (this.#refusesWatchdog(tx)) {
         const reason = `the slave refuses a watchdog time of ${this.setup.watchdogMs} ms`;
         this.end({ kind: 'unsupported', reason });
       }
       const received = describePdu(tx);
-      const frame = event.type === 'FrameReceived' ? event.frame : undefined;
       this.fail(
         expected === received ? `the ${expected} PDU is wrong` : `expected ${expected}, received ${received}`,
-        likelyCause({ row, before, after, frame }, tx),
+        likelyCause(transition, tx),
         after,
       );
     }
     await this.#awaitApplicationSide(after);
     this.adopt(after, { earliestMs: fromMs, latestMs: atMs });
-    this.taken.add(row);
   }
 
   /** Moves the model on by the current row, which the device took within `span`. */
@@ -199,11 +202,6 @@ export class Judge {
       this.fail('the application does not get the safe data that was sent', undefined, after);
     const cause = 'the safe data must be zero unless the last PDU was valid ProcessData';
     this.fail('the application gets safe data that is not valid', cause, after);
-  }
-
-  #silenceCause(): string | undefined {
-    if (this.row.event !== 'FrameReceived') return undefined;
-    return 'the device passed over the PDU: one that differs from the last in any bit is a new one (8.1.1)';
   }
 
   #refusesWatchdog(tx: Uint8Array): boolean {

@@ -15,7 +15,7 @@ import { masterMeanings } from '../models/meanings/master.js';
 import { slaveMeanings } from '../models/meanings/slave.js';
 import { masterTable } from '../models/tables/master.js';
 import { slaveTable } from '../models/tables/slave.js';
-import { holds, reasonOf, type Row, type Table } from '../models/tables/table.js';
+import { holds, reasonOf, type Row, type Table, type Term } from '../models/tables/table.js';
 import type { Role, State } from '../src/fsoe/types.js';
 import type { Setup } from './setup.js';
 
@@ -44,15 +44,22 @@ export function poweredOn(setup: Setup, nowMs: number): Model {
   return advance({ state: 'Reset', variables }, { type: 'ResetConnection', nowMs });
 }
 
-/** The rows whose condition holds. Only a coincidence of CRCs gives more than one (ruling 3). */
-export function rowsFor({ state, variables }: Model, event: ModelEvent): Row[] {
+/** The rows of the model's state for this event, and whether a term of theirs holds. */
+export function conditionsFor(
+  { state, variables }: Model,
+  event: ModelEvent,
+): [Row[], (term: Term) => boolean] {
   const { checks } = MEANINGS[variables.role];
   const known: Record<string, boolean> = {};
   const check = (name: string): boolean => (known[name] ??= checks[name](variables, event as EventFields));
-  return TABLES[variables.role].rows.filter(
-    (row) =>
-      row.state === state && row.event === event.type && row.condition.every((term) => holds(term, check)),
-  );
+  const rows = TABLES[variables.role].rows.filter((row) => row.state === state && row.event === event.type);
+  return [rows, (term) => holds(term, check)];
+}
+
+/** The rows whose condition holds. Only a coincidence of CRCs gives more than one (ruling 3). */
+export function rowsFor(model: Model, event: ModelEvent): Row[] {
+  const [rows, isTrue] = conditionsFor(model, event);
+  return rows.filter((row) => row.condition.every(isTrue));
 }
 
 export const drawsSessionId = (row: Row): boolean => row.actions.includes('createSessionId');

@@ -38,7 +38,7 @@ export async function synchronise(judge: Judge, partner: Partner): Promise<void>
   judge.model = poweredOn(judge.setup, 0);
   judge.deadline = undefined;
   const untilMs = device.now() + timeoutMs;
-  judge.wire.rx ??= encodeFrame(partner.reset(0));
+  if (!device.hasAnswered) judge.wire.rx = encodeFrame(partner.reset(0));
   while (!judge.wire.sight.tx) {
     if (device.now() > untilMs) {
       const message = `no PDU came from the ${judge.setup.role} within ${timeoutMs} ms: check the link and the sizes`;
@@ -47,6 +47,7 @@ export async function synchronise(judge: Judge, partner: Partner): Promise<void>
     await judge.look();
   }
   // The device takes only a PDU that differs from the last, so the error code changes from one time to the next.
+
   const code = 0x80 + (judge.rig.resetCount % 0x80);
   await speakFirst(judge, partner, code, judge.waits.patienceMs);
 }

@@ -146,7 +146,7 @@ export class Probe {
     if (refusal) this.notRun(`the device says "${refusal.unsupported}"`);
     judge.model = advance(judge.model, event);
     if (check || judge.waits.settleMs > 0) await this.hold(0);
-    judge.taken.add(row);
+
     return row;
   }
 

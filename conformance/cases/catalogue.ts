@@ -7,14 +7,18 @@ import { SEQUENCE_CASES } from './sequence.js';
 import { WATCHDOG, WATCHDOG_CASES } from './watchdog.js';
 
 /**
- * Every case after the start-up, in the order of a run. The first two try the rows that all others lean on, so
- * that a fault in one of those is not laid at another row's door.
+ * Every case after the start-up, in the order of a run. The rows that other cases lean on come first, so that a
+ * fault in one of those is not laid at another row's door.
  */
 export function casesFor(role: Role): Case[] {
+  const rows = rowCases(role);
+  const isLeantOn = ({ row }: Case): boolean =>
+    row?.event === 'WatchdogExpired' || row?.name === 'RESET_STAY1';
   return [
     FAIL_SAFE_DATA,
     WATCHDOG,
-    ...rowCases(role),
+    ...rows.filter(isLeantOn),
+    ...rows.filter((item) => !isLeantOn(item)),
     ...CONNECTION_CASES,
     ...WATCHDOG_CASES,
     ...CORRUPTION_CASES,

@@ -1,11 +1,14 @@
 /* A case for each row of a table: the row's answer, and then what the row must have left behind. */
+import { expectedChain, type Variables } from '../../models/meanings/common.js';
 import type { Row } from '../../models/tables/table.js';
 import type { Role } from '../../src/fsoe/types.js';
 import { hexNumber } from '../../src/support/hex.js';
 import { TABLES, drawsSessionId, frameEvent, rowsFor } from '../oracle.js';
+import { withCrcFlipped } from '../partner.js';
 import type { Position, Probe } from '../probe.js';
-import { isCostly } from '../setup.js';
+import { isCostly, isOctetByOctet } from '../setup.js';
 import { needsAdapter, type Case } from './case.js';
+import { withCrc0 } from './steer.js';
 import { frameFor, variantsOf, type Situation, type Variant } from './variants.js';
 
 /** So many equal session IDs in a row are no chance, even if the device draws only one octet of them. */
@@ -43,20 +46,22 @@ async function runRow(probe: Probe, row: Row, isThorough: boolean): Promise<void
   const [plainest, ...others] = situationsFor(probe, row, isThorough);
   const isMaster = probe.setup.role === 'master';
 
-  await enter(probe, row, plainest);
+  const before = await enter(probe, row, plainest);
   // A slave's watchdog that must not run can be waited out on the way. In real time, only after Data.
   if (!isMaster && row.next !== 'Data' && (!probe.isLive || row.state === 'Data')) await probe.outwait();
+  if (isMaster && isThorough) await repeatOldCrc(probe, row, before.oldSlaveCrc);
   await followThrough(probe, row, isThorough);
   if (!isThorough) return;
 
   if (isMaster || row.next === 'Data') {
     await enter(probe, row, plainest, { dawdle: true });
     await probe.outwait();
+  } else if (row.next === 'Reset') {
+    // Only in Reset does a slave acknowledge a Reset PDU whose CRC is wrong.
+    await enter(probe, row, plainest);
+    await probe.send(withCrcFlipped(probe.partner.reset(2), 0, 1));
   }
-  for (const situation of others) {
-    await enter(probe, row, situation);
-    if (!probe.isLive) await probe.hold(0);
-  }
+  for (const situation of others) await enter(probe, row, situation);
   if (row.event === 'SetDataCommand') {
     await enter(probe, row, plainest);
     await probe.command('FailSafeData');
@@ -79,18 +84,22 @@ function situationsFor(probe: Probe, row: Row, isThorough: boolean): readonly (S
   return positions.slice(0, probe.isLive ? 1 : 2).map((position) => ({ state: row.state, position }));
 }
 
-/** Takes the row with as much to lose as possible: ProcessData asked for, and safe data that is not zero. */
+/**
+ * Takes the row with as much to lose as possible: ProcessData asked for, and safe data that is not zero.
+ * Gives the variables as they were before it.
+ */
 async function enter(
   probe: Probe,
   row: Row,
   situation: Situation | Variant,
   { dawdle = false } = {},
-): Promise<{ oldSessionId: number }> {
+): Promise<Variables> {
   await probe.open({ parameterVerdict: situation.verdict ?? 0 }, situation.lie);
+  if (situation.again) await probe.reach('Data');
   await probe.reach(situation.state, situation.position);
   if (row.event !== 'SetDataCommand') await probe.enable();
   if (dawdle && row.event !== 'WatchdogExpired') await probe.dawdle();
-  const oldSessionId = probe.model.variables.sessionId;
+  const before = probe.model.variables;
 
   if ('command' in situation) {
     const frame = frameFor(situation, probe.model, probe.partner, probe.random);
@@ -102,11 +111,21 @@ async function enter(
   else if (row.event === 'ResetConnection') await probe.reset();
   else await probe.command('ProcessData');
   probe.suspect = row;
-  return { oldSessionId };
+  return before;
 }
 
 async function resend(probe: Probe, { command }: Variant): Promise<Row | undefined> {
   return command === 'Reset' ? probe.sendReset() : undefined;
+}
+
+/** A master that kept OldSlaveCrc through a reset would expect a skip in an answer that has the same CRC_0. */
+async function repeatOldCrc(probe: Probe, row: Row, oldCrc: number): Promise<void> {
+  if (!row.actions.includes('resetVariables') || isOctetByOctet(probe.setup) || oldCrc === 0) return;
+  await probe.reach('Session');
+  const { model, partner } = probe;
+  await probe.send(
+    withCrc0(partner.content(model, 'Session'), expectedChain(model.variables, false), oldCrc),
+  );
 }
 
 /** A variable that the row left wrong shows on the way back to Data, and so does a wrong DataCommand. */
@@ -123,7 +142,7 @@ async function followThrough(probe: Probe, row: Row, isThorough: boolean): Promi
 
 async function checkNewSessionId(probe: Probe, row: Row, situation: Situation): Promise<void> {
   for (let count = 1; ; count++) {
-    const { oldSessionId } = await enter(probe, row, situation);
+    const { sessionId: oldSessionId } = await enter(probe, row, situation);
     await probe.reach('Session');
     if (probe.model.variables.sessionId !== oldSessionId) return;
     if (count < SAME_ID_LIMIT) continue;

@@ -7,7 +7,7 @@ import type { Probe } from '../probe.js';
 import { isCostly, partSizeOf, receivedSize, startUpCycles, type Setup } from '../setup.js';
 import { Random } from '../../src/support/random.js';
 import { nothing, range, type Case } from './case.js';
-import { distanceToSkip, solve, withFirstBlock, type Sender } from './steer.js';
+import { distanceToSkip, solve, withCrc0, withFirstBlock, type Sender } from './steer.js';
 
 const CLAUSE = '8.1.3.4';
 const LAST_SEQUENCE_NUMBER = 65535;
@@ -147,9 +147,7 @@ const firstSession: Case = {
       await probe.open();
       await probe.reach(state);
       const content = probe.partner.content(probe.model, 'Session');
-      const frameWith = (id: number): Frame => seal(withFirstBlock(content, id), INITIAL_CHAIN);
-      const { oldMasterCrc } = probe.model.variables;
-      await probe.send(frameWith(solve(16, (id) => frameWith(id).crcs[0] ^ oldMasterCrc)!));
+      await probe.send(withCrc0(content, INITIAL_CHAIN, probe.model.variables.oldMasterCrc));
       await probe.reach('Data');
     }
   },

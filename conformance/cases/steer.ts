@@ -1,7 +1,8 @@
 /* Chooses data so that a CRC_0 comes out equal to the one before it, which by chance is once in 65,536 PDUs. */
-import { calcCrc, lowThenHigh, type Content } from '../../models/calc-crc.js';
+import { calcCrc, lowThenHigh, type Chain, type Content } from '../../models/calc-crc.js';
 import { decodeFrame, type Frame } from '../../models/frame.js';
 import { advance, frameEvent, type Model } from '../oracle.js';
+import { seal } from '../partner.js';
 import { range } from './case.js';
 
 /** Whose PDU is to skip a sequence number. */
@@ -25,6 +26,12 @@ export function withFirstBlock(content: Content, value: number): Content {
   const safeData = content.safeData.slice();
   safeData.set(lowThenHigh(value).slice(0, safeData.length));
   return { ...content, safeData };
+}
+
+/** A PDU whose first two octets of safe data are chosen so that its CRC_0 is `crc`. */
+export function withCrc0(content: Content, chain: Chain, crc: number): Frame {
+  const frameWith = (value: number): Frame => seal(withFirstBlock(content, value), chain);
+  return frameWith(solve(16, (value) => frameWith(value).crcs[0] ^ crc)!);
 }
 
 /** 0 if the CRC_0 of `frame`, or of the device's answer to it, would repeat the one before but for a skip. */

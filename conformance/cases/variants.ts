@@ -8,7 +8,7 @@ import { expectedChain } from '../../models/meanings/common.js';
 import { STATES, type Row } from '../../models/tables/table.js';
 import type { State } from '../../src/fsoe/types.js';
 import { Random } from '../../src/support/random.js';
-import { advance, frameEvent, poweredOn, rowsFor, type Model } from '../oracle.js';
+import { advance, conditionsFor, frameEvent, poweredOn, type Model } from '../oracle.js';
 import {
   INITIAL_CHAIN,
   Partner,
@@ -27,6 +27,8 @@ export interface Situation {
   readonly lie?: Lie;
   /** What the slave's application says to the parameters. */
   readonly verdict?: number;
+  /** After an earlier connection, whose data a slave may still hold. */
+  readonly again?: true;
 }
 
 /** A PDU, by how it differs from a faultless one with its command. */
@@ -41,14 +43,9 @@ export interface Deviation {
 
 export type Variant = Situation & Deviation;
 
-const FAULTS = ['lie', 'verdict', 'connId', 'echo', 'otherChain', 'crc'] as const;
-const faultsOf = (variant: Variant): string[] => FAULTS.filter((fault) => variant[fault] !== undefined);
-
-/** The variants that it takes to reach every row. */
-function isPlain(variant: Variant): boolean {
-  const { connId = 'zero', crc = 'low' } = variant;
-  return faultsOf(variant).length < 2 && connId === 'zero' && crc === 'low';
-}
+const FAULTS = ['lie', 'verdict', 'again', 'connId', 'echo', 'otherChain', 'crc'] as const;
+const faultsOf = (variant: Partial<Variant>): string[] =>
+  FAULTS.filter((fault) => variant[fault] !== undefined);
 
 export function frameFor(deviation: Deviation, model: Model, partner: Partner, random: Random): Frame {
   const name = deviation.command === 'unknown' ? partner.nextCommand(model) : deviation.command;
@@ -80,6 +77,8 @@ function situationsOf({ role, watchdogMs }: Setup): Situation[] {
     masks.map((mask) => ({ state: about, position: 'last', lie: { about, mask } }));
   return [
     ...plain,
+    { state: 'Connection', position: 'first', again: true },
+    { state: 'Parameter', position: 'first', again: true },
     // Each octet of the connection ID and of the address, and then both at once.
     ...lies('Connection', [0x04], [0, 0x40], [0, 0, 0x10], [0, 0, 0, 0x02], [0x04, 0, 0x10]),
     // Each octet of the two lengths, upwards and downwards, and a watchdog time of 0.
@@ -89,12 +88,16 @@ function situationsOf({ role, watchdogMs }: Setup): Situation[] {
   ];
 }
 
-function* deviationsIn(state: State, setup: Setup): Generator<Deviation> {
-  const crcs = [undefined, 'low', 'high', ...(receivedSize(setup) > 2 ? ['last' as const] : [])] as const;
+function* deviationsIn(state: State, setup: Setup, isThorough: boolean): Generator<Deviation> {
+  const connIds = ([undefined, 'zero', 'low', 'high'] as const).slice(0, isThorough ? 4 : 2);
+  const crcs = ([undefined, 'low', 'high', 'last'] as const).slice(
+    0,
+    !isThorough ? 2 : receivedSize(setup) > 2 ? 4 : 3,
+  );
   for (const command of [...(Object.keys(COMMANDS) as CommandName[]), 'unknown' as const]) {
     const hasConnId = command !== 'Reset' && command !== 'Session' && command !== 'unknown';
     const isEcho = setup.role === 'master' && hasConnId && command === state;
-    for (const connId of hasConnId ? ([undefined, 'low', 'high', 'zero'] as const) : [undefined])
+    for (const connId of hasConnId ? connIds : [undefined])
       for (const echo of isEcho ? ([undefined, true] as const) : [undefined])
         for (const otherChain of state === 'Reset' ? [undefined] : ([undefined, true] as const))
           for (const crc of crcs) yield { command, connId, echo, otherChain, crc };
@@ -102,43 +105,69 @@ function* deviationsIn(state: State, setup: Setup): Generator<Deviation> {
 }
 
 /** The model in a situation, or undefined if that is the same as `last`. */
-function modelIn({ state, position, verdict = 0 }: Situation, partner: Partner): Model | undefined {
+function modelIn({ state, position, verdict = 0, again }: Situation, partner: Partner): Model | undefined {
   let model = poweredOn({ ...partner.setup, parameterVerdict: verdict }, 0);
+  if (again) {
+    while (model.state !== 'Data') model = advance(model, frameEvent(partner.next(model)));
+    model = advance(model, frameEvent(partner.reset(0)));
+  }
   while (model.state !== state || (position === 'last' && model.variables.bytesToBeSent > 0))
     model = advance(model, frameEvent(partner.next(model)));
   const isTransfer = state !== 'Reset' && state !== 'Data';
   return position === 'first' && isTransfer && model.variables.bytesToBeSent === 0 ? undefined : model;
 }
 
-/**
- * All of a row's variants with the fewest faults, which show that each of its conditions counts; and one for each
- * further kind of fault, which shows that the row's error code comes first.
- */
-function choose(variants: readonly Variant[]): Variant[] {
-  const fewest = Math.min(...variants.map((variant) => faultsOf(variant).length));
-  const further = new Map<string, Variant>();
-  for (const variant of variants) {
-    const faults = faultsOf(variant);
-    if (faults.length === fewest + 1 && !further.has(faults.join())) further.set(faults.join(), variant);
-  }
-  return [...variants.filter((variant) => faultsOf(variant).length === fewest), ...further.values()];
+interface Candidate {
+  readonly variant: Variant;
+  readonly faults: number;
+  readonly row: Row;
+  /** What it shows, that other variants may not. */
+  readonly shows: readonly string[];
 }
 
+function classify(variant: Variant, model: Model, frame: Frame, isThorough: boolean): Candidate {
+  const [rows, isTrue] = conditionsFor(model, frameEvent(frame));
+  const row = rows.find(({ condition }) => condition.every(isTrue))!;
+  const shows: string[] = [];
+  for (const other of isThorough ? rows : []) {
+    // A device that forgot the one term that is false would take the other row.
+    const falseTerms = other.condition.filter((term) => !isTrue(term));
+    if (falseTerms.length === 1) shows.push(`${other.name} needs ${JSON.stringify(falseTerms)}`);
+  }
+  if (isThorough && variant.crc) shows.push(`${row.name} with a wrong CRC`);
+  return { variant, faults: faultsOf(variant).length, row, shows };
+}
+
+/** For each row, all variants with its fewest faults; and of the others, those that show something more. */
 function plan(setup: Setup, isThorough: boolean): Map<Row, Variant[]> {
   const random = new Random(1);
-  const found = new Map<Row, Variant[]>();
-  for (const situation of situationsOf(setup)) {
+  const candidates = situationsOf(setup).flatMap((situation) => {
     const partner = new Partner(setup, random, situation.lie);
-    const model = modelIn(situation, partner);
-    if (!model) continue;
-    for (const deviation of deviationsIn(situation.state, setup)) {
-      const variant = { ...situation, ...deviation };
-      if (faultsOf(variant).length > 2 || !(isThorough || isPlain(variant))) continue;
-      const [row] = rowsFor(model, frameEvent(frameFor(deviation, model, partner, random)));
-      if (!found.get(row)?.push(variant)) found.set(row, [variant]);
-    }
+    const spareFaults = (isThorough ? 2 : 1) - faultsOf(situation).length;
+    const isNeeded = isThorough || (!situation.again && !situation.verdict);
+    const model = isNeeded && modelIn(situation, partner);
+    if (!model) return [];
+    return [...deviationsIn(situation.state, setup, isThorough)]
+      .filter((deviation) => faultsOf(deviation).length <= spareFaults)
+      .map((deviation) =>
+        classify(
+          { ...situation, ...deviation },
+          model,
+          frameFor(deviation, model, partner, random),
+          isThorough,
+        ),
+      );
+  });
+
+  const chosen = new Map<Row, Variant[]>();
+  const shown = new Set<string>();
+  for (const { variant, faults, row, shows } of candidates.sort((a, b) => a.faults - b.faults)) {
+    const ofRow = chosen.get(row) ?? [];
+    if (faults > faultsOf(ofRow[0] ?? variant).length && shows.every((fact) => shown.has(fact))) continue;
+    chosen.set(row, [...ofRow, variant]);
+    for (const fact of shows) shown.add(fact);
   }
-  return new Map([...found].map(([row, variants]) => [row, choose(variants)]));
+  return chosen;
 }
 
 const plans = {

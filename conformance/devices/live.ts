@@ -51,7 +51,9 @@ export async function openLiveDevice(open: PortOpener, cycleMs: number): Promise
     now,
     async cycle(rx, _mine, atMs): Promise<Sight> {
       do {
-        if (rx) offer(rx);
+        // A carrier polls only while it is offered a PDU, and a repeat is as good as silence.
+        const pdu = rx ?? sent;
+        if (pdu) offer(pdu);
         await pause(Math.min(cycleMs, Math.max(0, atMs - now())));
       } while (!hasChanged() && now() < atMs);
       return { atMs: now(), tx };

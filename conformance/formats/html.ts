@@ -108,7 +108,9 @@ export function htmlReport(report: Report): string {
   const legend = (Object.keys(MARKS) as Status[]).map(
     (status) => markup`<span class="${classOf(status)}">${MARKS[status]} ${status}</span> &emsp;`,
   );
-  const ofRows = report.cases.filter(({ row }) => row);
+  const ofRows = report.rows.flatMap((row) =>
+    report.cases.filter((result) => result.row && rowKey(result.row) === rowKey(row)),
+  );
   const ofProperties = report.cases.filter(({ row }) => !row);
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
