@@ -23,10 +23,15 @@ export default defineConfig({
     hookTimeout: 120_000,
     projects: [
       { extends: true, test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: ['test/system/**'] } },
-      // One file at a time: these run on the real clock.
+      // One file at a time, as these run on the real clock; in processes, as serialport cannot load in a thread.
       {
         extends: true,
-        test: { name: 'system', include: ['test/system/**/*.test.ts'], fileParallelism: false },
+        test: {
+          name: 'system',
+          include: ['test/system/**/*.test.ts'],
+          fileParallelism: false,
+          pool: 'forks',
+        },
       },
     ],
   },

@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: [
-      'test/fsoe/{crc,node}.test.ts',
+      'test/fsoe/{corners,crc,node}.test.ts',
       'test/models/machine.test.ts',
       'test/verification/{paths,properties}.test.ts',
     ],

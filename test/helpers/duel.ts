@@ -162,9 +162,8 @@ export class Duel {
   }
 
   /** Data for the next frame that gives it the CRC_0 of the last, so that it must skip a sequence number. */
-  dataThatSkipsReceiving() {
-    const crc0 = (word) =>
-      frameFor(this.snapshot, this.config, { data: words(word), chain: { bNew: false } }).crcs[0];
+  dataThatSkipsReceiving(move = { chain: { bNew: false } }) {
+    const crc0 = (word) => frameFor(this.snapshot, this.config, { ...move, data: words(word) }).crcs[0];
     return this.#solveForData(crc0, expectedChain(this.snapshot.context).oldCrc);
   }
 
@@ -188,6 +187,12 @@ export class Duel {
     };
     const word = solve(crc0, decodeFrame(this.model.pdu).crcs[0], 16);
     if (word !== undefined) this.write(words(word));
+  }
+
+  /** The session ID that gives a master's first Session PDU the CRC_0 zero. */
+  sessionIdWithCrcZero() {
+    const content = (id) => ({ command: COMMANDS.Session, safeData: Uint8Array.from(words(id)), connId: 0 });
+    return solve((id) => calcCrc(content(id), NEW_CHAIN).crcs[0], 0, 16);
   }
 
   #solveForData(crc0, target) {

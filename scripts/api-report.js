@@ -1,0 +1,102 @@
+// Writes api/: every export with the types that it reaches, and every command with its flags.
+// With --check it compares instead, so that no change to the public surface goes unnoticed.
+import { existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { Command } from 'commander';
+import ts from 'typescript';
+
+const entries = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports)
+  .filter(([, target]) => target.types)
+  .map(([subpath, target]) => ({ name: `fsoe${subpath.slice(1)}`, file: resolve(target.types) }));
+
+const program = ts.createProgram(
+  entries.map(({ file }) => file),
+  { module: ts.ModuleKind.NodeNext, skipLibCheck: true, types: ['node'] },
+);
+const checker = program.getTypeChecker();
+const printer = ts.createPrinter({ removeComments: true });
+
+const original = (symbol) =>
+  symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+const exportsOf = (file) =>
+  checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)));
+const byName = (a, b) => (a.name < b.name ? -1 : Number(a.name > b.name));
+const isOurs = (node) =>
+  !program.isSourceFileFromExternalLibrary(node.getSourceFile()) &&
+  !program.isSourceFileDefaultLibrary(node.getSourceFile());
+
+/** The top-level statements of ours that declare a symbol. */
+const statementsOf = (symbol) =>
+  (symbol.declarations ?? [])
+    .map((node) => (ts.isVariableDeclaration(node) ? node.parent.parent : node))
+    .filter((node) => node.parent && ts.isSourceFile(node.parent) && isOurs(node));
+
+const print = (node) =>
+  printer
+    .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
+    .replace(/^(export )?(declare )?/, '')
+    .replace(/import\("[^"]+"\)\./g, '')
+    .replace(/^ +#private;\n/m, '')
+    .replace(/^( {4})+/gm, (indent) => indent.slice(indent.length / 2));
+
+/** Each declaration stands once, under the first entry point that exports or reaches it. */
+const shown = new Set(entries.flatMap(({ file }) => exportsOf(file).map(original)));
+
+function reportOf({ name, file }) {
+  const exported = exportsOf(file).sort(byName);
+  const reached = [];
+  const visit = (node) => {
+    const found = ts.isIdentifier(node) && checker.getSymbolAtLocation(node);
+    const symbol = found && original(found);
+    if (symbol && !shown.has(symbol) && statementsOf(symbol).length > 0) {
+      shown.add(symbol);
+      reached.push(symbol);
+      statementsOf(symbol).forEach(visit);
+    }
+    ts.forEachChild(node, visit);
+  };
+  const statements = exported.flatMap((symbol) => statementsOf(original(symbol)));
+  statements.forEach(visit);
+  return [
+    `// ${name} exports: ${exported.map((symbol) => symbol.name).join(' ')}`.replace(
+      /(.{80,}?) /g,
+      '$1\n// ',
+    ),
+    ...statements.map((node) => `export ${print(node)}`),
+    '// Not exported, but part of the types above:',
+    ...reached.sort(byName).flatMap(statementsOf).map(print),
+  ].join('\n\n');
+}
+
+async function commandsReport() {
+  const sections = [];
+  for (const file of readdirSync('src/cli/commands').sort()) {
+    const command = new Command(file.replace('.ts', ''));
+    (await import(`../dist/src/cli/commands/${command.name()}.js`)).define(command);
+    const details = ({ argChoices, defaultValue, mandatory }) =>
+      (argChoices ? ` of ${argChoices.join('|')}` : '') +
+      (defaultValue === undefined ? '' : ` = ${JSON.stringify(defaultValue)}`) +
+      (mandatory ? ' (required)' : '');
+    const parts = [
+      ...command.registeredArguments.map((argument) => `<${argument.name()}>${details(argument)}`),
+      ...command.options.map((option) => option.flags + details(option)),
+    ];
+    sections.push([`fsoe ${command.name()} ${command.usage()}`, ...parts].join('\n  '));
+  }
+  return sections.join('\n\n');
+}
+
+const reports = [
+  ...entries.map((entry) => [`api/${entry.name.replace('/', '-')}.txt`, reportOf(entry)]),
+  ['api/commands.txt', await commandsReport()],
+];
+mkdirSync('api', { recursive: true });
+for (const [file, text] of reports) {
+  if (!process.argv.includes('--check')) writeFileSync(file, `${text}\n`);
+  else if (!existsSync(file) || readFileSync(file, 'utf8') !== `${text}\n`) {
+    console.error(
+      `${file} is stale. Run "npm run api", and see in the diff that nothing released is broken.`,
+    );
+    process.exitCode = 1;
+  }
+}
