@@ -1,0 +1,180 @@
+import { FsoeError, mustBe } from '../support/error.js';
+import { MEBIBYTE, nameOf, readChunks } from '../support/files.js';
+import { concatOctets } from '../support/octets.js';
+import { decodeText, encodingOf, kindOfFile } from '../support/text.js';
+import { Dissector } from './capture/dissect.js';
+import { CaptureReader, isCapture } from './capture/reader.js';
+import { Scanner } from './find/scanner.js';
+import { Context } from './follow/context.js';
+import { LogReader } from './log/reader.js';
+import { addNames, type ConnectionNames } from './names.js';
+import type { Analysis } from './report.js';
+import { analyzeTrace } from './trace.js';
+import { counted, timeOrNull } from './words.js';
+
+export interface AnalyzeOptions {
+  /** How the report and messages name the input. */
+  readonly file?: string;
+  /** Names for connections and their signals. */
+  readonly connections?: readonly ConnectionNames[];
+  /** Told how many octets have been read. */
+  readonly onProgress?: (octets: number) => void;
+}
+
+type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+type Findings = Omit<Analysis, 'version' | 'file'>;
+
+const CHUNK_SIZE = 256 * 1024;
+/** Enough to tell the kind of a file. */
+const HEAD_SIZE = 1024;
+
+const OTHER_CAPTURES: readonly (readonly [start: string, kind: string])[] = [
+  ['GMBU', 'a Network Monitor capture'],
+  ['snoop\0', 'a snoop capture'],
+  ['LOGG', 'a Vector BLF log'],
+  ['XCP\0', 'a Sniffer capture'],
+];
+
+/**
+ * Explains the FSoE connections in a capture, a hex log or a trace. The input is the path of a file (`-` is
+ * standard input), its octets, or its pieces.
+ */
+export async function analyze(
+  input: string | Uint8Array | Chunks,
+  options: AnalyzeOptions = {},
+): Promise<Analysis> {
+  const { file = typeof input === 'string' ? nameOf(input) : 'the input', connections, onProgress } = options;
+  const pieces = piecesOf(input, onProgress);
+  try {
+    const first: Uint8Array[] = [];
+    for (let size = 0; size < HEAD_SIZE; size += first[first.length - 1].length) {
+      const { done, value } = await pieces.next();
+      if (done) break;
+      first.push(new Uint8Array(value));
+    }
+    const head = concatOctets(first);
+    const chunks = (async function* () {
+      yield head;
+      yield* pieces;
+    })();
+    const findings = await readerFor(head, file)(chunks, file, head);
+    if (connections) for (const report of findings.connections) addNames(report, connections);
+    return { version: 1, file, ...findings };
+  } finally {
+    await pieces.return(undefined);
+  }
+}
+
+async function* piecesOf(
+  input: string | Uint8Array | Chunks,
+  onProgress?: (octets: number) => void,
+): AsyncGenerator<Uint8Array> {
+  const chunks =
+    typeof input === 'string' ? readChunks(input, CHUNK_SIZE) : input instanceof Uint8Array ? [input] : input;
+  const refuse = (actual: unknown): FsoeError =>
+    mustBe('INVALID_VALUE', 'input', 'a path, octets or pieces of octets', actual);
+  if (!(Symbol.iterator in Object(chunks) || Symbol.asyncIterator in Object(chunks))) throw refuse(input);
+  let octets = 0;
+  for await (const chunk of chunks) {
+    if (!(chunk instanceof Uint8Array)) throw refuse(chunk);
+    for (let at = 0; at < chunk.length; at += CHUNK_SIZE) yield chunk.subarray(at, at + CHUNK_SIZE);
+    onProgress?.((octets += chunk.length));
+  }
+}
+
+function refusal(file: string, kind: string): FsoeError {
+  const message = `${file} is ${kind}; expected a pcap or pcapng capture, a hex log or a trace`;
+  return new FsoeError('INVALID_INPUT', message, { file, actual: kind });
+}
+
+function readerFor(
+  head: Uint8Array,
+  file: string,
+): (chunks: Chunks, file: string, head: Uint8Array) => Promise<Findings> {
+  if (isCapture(head)) return readCapture;
+  if (head.length === 0) throw refusal(file, 'empty');
+  const start = head.subarray(0, HEAD_SIZE);
+  const text = new TextDecoder(encodingOf(start)).decode(start).trimStart();
+  const capture = OTHER_CAPTURES.find(([signature]) => text.startsWith(signature))?.[1];
+  const kind = capture ? `${capture} (save it as pcapng in Wireshark)` : kindOfFile(start);
+  if (kind) throw refusal(file, kind);
+  if (/^<(\?xml|!doctype|html)/i.test(text)) throw refusal(file, 'an XML or HTML document');
+  const isTrace = /^[[\s]*\{/.test(text) && /"(steps|config)"\s*:/.test(text);
+  return isTrace ? readTraces : readLog;
+}
+
+async function readCapture(chunks: Chunks, file: string): Promise<Findings> {
+  const context = new Context('packet');
+  const scanner = new Scanner(context);
+  const dissector = new Dissector(scanner, context);
+  const start = { seconds: NaN, nanoseconds: 0 };
+  let endMs = NaN;
+  const reader = new CaptureReader(file, (packet) => {
+    const { seconds, nanoseconds } = packet;
+    if (Number.isNaN(start.seconds)) Object.assign(start, { seconds, nanoseconds });
+    endMs = (seconds - start.seconds) * 1000 + (nanoseconds - start.nanoseconds) / 1e6;
+    dissector.add(packet, endMs);
+  });
+  for await (const chunk of chunks) reader.push(chunk);
+  const cut = reader.end();
+  return {
+    format: reader.format ?? 'pcap',
+    unit: 'packet',
+    packets: reader.packets,
+    datagrams: dissector.datagrams,
+    durationMs: timeOrNull(endMs),
+    warnings: [...(cut ? [cut] : []), ...dissector.warnings],
+    connections: scanner.finish(endMs),
+  };
+}
+
+async function readLog(chunks: Chunks, file: string, head: Uint8Array): Promise<Findings> {
+  const context = new Context('line');
+  const scanner = new Scanner(context);
+  const dissector = new Dissector(scanner, context);
+  const reader = new LogReader(file, head, scanner, dissector);
+  for await (const chunk of chunks) reader.push(chunk);
+  reader.end();
+  if (reader.entries === 0) throw refusal(file, 'text in which no line has six or more octets of hex');
+  const connections = scanner.finish(reader.endMs);
+  const inVain = `no CRC shows a PDU in the ${counted(reader.entries, 'line')} with hex; \`fsoe pdu\` explains a single one`;
+  return {
+    format: 'log',
+    unit: 'line',
+    packets: reader.lines,
+    datagrams: dissector.datagrams,
+    durationMs: timeOrNull(reader.endMs),
+    warnings: [...(connections.length === 0 ? [inVain] : []), ...dissector.warnings],
+    connections,
+  };
+}
+
+async function readTraces(chunks: Chunks, file: string): Promise<Findings> {
+  // Its schema takes longer to load than a small capture takes to analyse.
+  const { MAX_TRACE_FILE_SIZE, parseTraces } = await import('../support/trace.js');
+  const pieces: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of chunks) {
+    if ((size += chunk.length) > MAX_TRACE_FILE_SIZE) {
+      const message = `${file} is larger than the limit for traces of ${MAX_TRACE_FILE_SIZE / MEBIBYTE} MiB`;
+      throw new FsoeError('LIMIT_EXCEEDED', message, { file, expected: MAX_TRACE_FILE_SIZE, actual: size });
+    }
+    pieces.push(new Uint8Array(chunk));
+  }
+  const context = new Context('step');
+  const connections = [];
+  let steps = 0;
+  for (const trace of parseTraces(decodeText(concatOctets(pieces), file), file)) {
+    connections.push(analyzeTrace(trace, context));
+    steps += trace.steps.length;
+  }
+  return {
+    format: 'trace',
+    unit: 'step',
+    packets: steps,
+    datagrams: 0,
+    durationMs: null,
+    warnings: [],
+    connections,
+  };
+}

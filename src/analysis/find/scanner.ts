@@ -1,0 +1,70 @@
+import type { Context } from '../follow/context.js';
+import { summarise } from '../follow/summary.js';
+import type { ConnectionReport } from '../report.js';
+import type { Connection } from './connection.js';
+import { discover } from './discover.js';
+import { Window, type Lane } from './window.js';
+
+/**
+ * From the contents of lanes to reports of connections, in bounded memory. Each window is searched for slots
+ * before the one ahead of it is followed, so a connection is followed from before the point that proved it.
+ */
+export class Scanner {
+  readonly #context: Context;
+  #filling = new Window();
+  #waiting = new Window();
+  #connections: Connection[] = [];
+
+  constructor(context: Context) {
+    this.#context = context;
+  }
+
+  /** The lane's content is at `octets[from]`. */
+  add(lane: Lane, octets: Uint8Array, from: number, packet: number, timeMs: number): void {
+    if (!this.#filling.hasRoomFor(lane)) this.#turn(false);
+    this.#filling.add(lane, octets, from, packet, timeMs);
+  }
+
+  finish(endMs: number): ConnectionReport[] {
+    this.#turn(true);
+    follow(this.#waiting);
+    const reports = this.#connections.map(({ follower, places, rolesAssumed }) =>
+      summarise(follower, this.#context, { places, rolesAssumed, endMs }),
+    );
+    for (const report of reports) {
+      const { connectionId } = report;
+      if (
+        connectionId !== null &&
+        reports.some((other) => other !== report && other.connectionId === connectionId)
+      ) {
+        report.notes.push('Another connection has the same ID. Each must have its own.');
+      }
+    }
+    return reports.sort((a, b) => (a.connectionId ?? 0x10000) - (b.connectionId ?? 0x10000));
+  }
+
+  #turn(isLast: boolean): void {
+    this.#connections = discover(this.#filling, this.#connections, this.#context, isLast);
+    follow(this.#waiting);
+    this.#waiting.clear();
+    [this.#filling, this.#waiting] = [this.#waiting, this.#filling];
+  }
+}
+
+function follow({ octets, starts, packets, timesMs, laneOf }: Window): void {
+  const touched: Connection[] = [];
+  for (let sample = 0; sample < laneOf.length; sample++) {
+    for (const slot of laneOf[sample].slots) {
+      const { content, length, connection } = slot;
+      const at = starts[sample] + slot.offset;
+      let same = 0;
+      while (content && same < length && content[same] === octets[at + same]) same++;
+      if (same === length) continue;
+      slot.content = octets.slice(at, at + length);
+      if (connection?.offer(slot, slot.content)) touched.push(connection);
+    }
+    if (touched.length === 0 || (sample + 1 < laneOf.length && packets[sample + 1] === packets[sample]))
+      continue;
+    for (const connection of touched.splice(0)) connection.flush(packets[sample], timesMs[sample]);
+  }
+}

@@ -1,0 +1,187 @@
+import { pduLength } from '../../fsoe/pdu.js';
+import { RESET, SESSION, wordAt } from '../../fsoe/protocol.js';
+import {
+  SHORTEST_PDU,
+  STAGES,
+  agreeingBlocks,
+  connIdOf,
+  dataSizeOf,
+  isConsistent,
+  isFirst,
+  isZeros,
+  opensSession,
+} from '../pdu.js';
+import { Slot } from './connection.js';
+import type { Lane, Window } from './window.js';
+
+/** With this many bits of CRC right, a stretch holds PDUs whatever else is known. */
+const PROOF_BITS = 32;
+
+/** What a slot, or a candidate for one, holds in one window. */
+export class Track {
+  readonly slot: Slot;
+  readonly window: Window;
+  /** The samples in which it changes to something that begins with a command. */
+  readonly samples: number[] = [];
+  /** The most frequent connection ID, or 0 if no PDU has one. */
+  readonly connId: number = 0;
+  /** The packets from the first PDU with a connection ID to the last. */
+  readonly firstConnected: number = Infinity;
+  readonly lastConnected: number = -Infinity;
+  readonly opensSession: boolean = false;
+  readonly hasSession: boolean = false;
+  readonly onlyResets: boolean = true;
+  /** Whether at least half of what it holds begins with a command. */
+  readonly plausible: boolean;
+  /** Whether its own CRCs show that it holds PDUs. */
+  readonly proven: boolean;
+
+  constructor(slot: Slot, window: Window, fromSample = 0) {
+    this.slot = slot;
+    this.window = window;
+    const ids = new Map<number, number>();
+    let [changes, bits, consistent] = [0, 0, 0];
+    for (const sample of changesOf(slot, window)) {
+      const pdu = this.pduAt(sample);
+      if (sample >= fromSample && !isZeros(pdu)) changes++;
+      if (STAGES[pdu[0]] < 0) continue;
+      this.samples.push(sample);
+      if (sample < fromSample || !isConsistent(pdu)) continue;
+      consistent++;
+      bits += 8 * Math.max(0, slot.size - 2);
+      const id = connIdOf(pdu);
+      if (pdu[0] !== RESET) this.onlyResets = false;
+      if (pdu[0] === SESSION && id === 0) this.hasSession = true;
+      if (id === 0 && isFirst(pdu)) bits += PROOF_BITS;
+      if (id === 0 && opensSession(pdu)) this.opensSession = true;
+      if (id === 0 || pdu[0] === RESET || pdu[0] === SESSION) continue;
+      const count = (ids.get(id) ?? 0) + 1;
+      ids.set(id, count);
+      if (count > (ids.get(this.connId) ?? 0)) this.connId = id;
+      this.firstConnected = Math.min(this.firstConnected, window.packets[sample]);
+      this.lastConnected = window.packets[sample];
+    }
+    this.plausible = 2 * this.samples.length >= changes;
+    this.proven = bits >= PROOF_BITS && 3 * consistent >= changes;
+  }
+
+  /** A view that lasts as long as the window. */
+  pduAt(sample: number): Uint8Array {
+    const at = this.window.starts[sample] + this.slot.offset;
+    return this.window.octets.subarray(at, at + this.slot.length);
+  }
+}
+
+function* changesOf({ lane, offset, length }: Slot, window: Window): Generator<number> {
+  if (lane.window !== window) return;
+  let before = -1;
+  for (const sample of lane.samples) {
+    const at = window.starts[sample] + offset;
+    if (before < 0 || differ(window.octets, at, before, length)) yield sample;
+    before = at;
+  }
+}
+
+function differ(octets: Uint8Array, a: number, b: number, length: number): boolean {
+  for (let i = 0; i < length; i++) if (octets[a + i] !== octets[b + i]) return true;
+  return false;
+}
+
+export const overlap = (a: Slot, b: Slot): boolean =>
+  a.lane === b.lane && a.offset < b.offset + b.length && b.offset < a.offset + a.length;
+
+/** Whether a master opens a session in this slot. Cheaper than a track. */
+export function showsMaster({ lane, offset, length }: Slot, window: Window): boolean {
+  if (lane.window !== window) return false;
+  return lane.samples.some((sample) => {
+    const at = window.starts[sample] + offset;
+    return window.octets[at] === SESSION && opensSession(window.octets.subarray(at, at + length));
+  });
+}
+
+/** Where PDUs may sit in a lane, outside its known slots. Those that are proven do not overlap any other. */
+export function candidatesIn(lane: Lane, window: Window): Track[] {
+  const tracks: Track[] = [];
+  const byWeight = [...signsIn(lane, window)].sort(([, a], [, b]) => b.weight - a.weight);
+  for (const [key, { firstSample }] of byWeight) {
+    const slot = new Slot(lane, key >> 10, key & 0x3ff);
+    const taken = [...lane.slots, ...tracks.filter(({ proven }) => proven).map((track) => track.slot)];
+    if (taken.some((other) => overlap(slot, other))) continue;
+    const track = new Track(slot, window, firstSample);
+    if (track.proven || (track.plausible && (slot.size <= 2 || fillsItsLane(slot)))) tracks.push(track);
+  }
+  const proven = tracks.filter((track) => track.proven);
+  return tracks.filter((track) => track.proven || !proven.some(({ slot }) => overlap(slot, track.slot)));
+}
+
+export const fillsItsLane = ({ lane, length }: Slot): boolean =>
+  lane.clues.conversation !== undefined && length === lane.carrier.length;
+
+// A right CRC counts for more than the mere outline of a PDU.
+const OUTLINE = 1;
+const RIGHT_CRC = 4;
+
+/** For each offset and size, as `offset << 10 | size`, how much speaks for a PDU there. */
+function signsIn(
+  lane: Lane,
+  { octets, starts }: Window,
+): Map<number, { weight: number; firstSample: number }> {
+  const signs = new Map<number, { weight: number; firstSample: number }>();
+  const note = (offset: number, size: number, weight: number, sample: number): void => {
+    const key = (offset << 10) | size;
+    const sign = signs.get(key);
+    if (sign) sign.weight += weight;
+    else signs.set(key, { weight, firstSample: sample });
+  };
+  const { length } = lane.carrier;
+  const wholeSize = lane.clues.conversation === undefined ? undefined : dataSizeOf(length);
+  const stretches = freeStretches(lane);
+  let before = -1;
+  for (const sample of lane.samples) {
+    const start = starts[sample];
+    if (wholeSize && STAGES[octets[start]] >= 0) note(0, wholeSize, OUTLINE, sample);
+    for (const [from, to] of stretches) {
+      for (let offset = from; offset + SHORTEST_PDU <= to; offset++) {
+        const at = start + offset;
+        if (STAGES[octets[at]] < 0) continue;
+        if (before >= 0 && !differ(octets, at, before + offset, SHORTEST_PDU)) continue;
+        const blocks = agreeingBlocks(octets, at, start + to);
+        if (blocks > 1) {
+          note(offset, 2 * blocks, RIGHT_CRC * blocks, sample);
+          continue;
+        }
+        for (let size = 1; size <= 2 && offset + pduLength(size) <= to; size++) {
+          const weight = weighShort(octets, at, before < 0 ? -1 : before + offset, pduLength(size));
+          if (weight > 0) note(offset, size, weight, sample);
+        }
+      }
+    }
+    before = start;
+  }
+  return signs;
+}
+
+/** A PDU with one CRC proves nothing alone unless it is the first of its chain. */
+function weighShort(octets: Uint8Array, at: number, before: number, length: number): number {
+  const id = wordAt(octets, at + length - 2);
+  if (id === 0 && (octets[at] === RESET || octets[at] === SESSION)) {
+    return isFirst(octets.subarray(at, at + length)) ? RIGHT_CRC : OUTLINE;
+  }
+  if (id === 0 || before < 0 || STAGES[octets[before]] < 0 || wordAt(octets, before + length - 2) !== id)
+    return 0;
+  const crc = length - 4;
+  return octets[at + crc] !== octets[before + crc] && octets[at + crc + 1] !== octets[before + crc + 1]
+    ? OUTLINE
+    : 0;
+}
+
+function freeStretches({ slots, carrier }: Lane): [from: number, to: number][] {
+  const stretches: [number, number][] = [];
+  let from = 0;
+  for (const { offset, length } of slots.toSorted((a, b) => a.offset - b.offset)) {
+    stretches.push([from, offset]);
+    from = offset + length;
+  }
+  stretches.push([from, carrier.length]);
+  return stretches.filter(([start, end]) => end - start >= SHORTEST_PDU);
+}

@@ -1,0 +1,105 @@
+import { CONNECTION, PARAMETER, PARAMETER_HEADER_SIZE, SESSION, wordAt } from '../../fsoe/protocol.js';
+import type { Role } from '../../fsoe/types.js';
+import { toHex } from '../../support/hex.js';
+import { connIdOf, safeDataOf } from '../pdu.js';
+
+// The lengths of what the Session and Connection states move (ETG.5100 tables 11 and 15).
+const SESSION_ID_SIZE = 2;
+const CONNECTION_DATA_SIZE = 4;
+
+/** What a start-up tells of its connection. */
+export interface Settings {
+  connectionId?: number;
+  slaveAddress?: number;
+  watchdogMs?: number;
+  applicationParameters?: string;
+}
+
+interface Part {
+  readonly command: number;
+  readonly data: Uint8Array;
+}
+
+/** The PDUs of one start-up. The slave echoes the master, so either's PDU fills a place. */
+export class Handshake {
+  /** By their place in the start-up, from 0. */
+  readonly #parts: (Part | undefined)[] = [];
+  #connId: number | undefined;
+  /** Whether the master has gone on to Data. */
+  complete = false;
+  /** Sequence numbers that each node has skipped. */
+  readonly skips = { master: 0, slave: 0 };
+
+  /** Where no sequence number tells the place. */
+  append(role: Role, pdu: Uint8Array): void {
+    this.add(this.#parts.length, role, pdu);
+  }
+
+  add(place: number, role: Role, pdu: Uint8Array): void {
+    if (place < 0 || (role === 'slave' && this.#parts[place])) return;
+    this.#parts[place] = { command: pdu[0], data: safeDataOf(pdu) };
+    if (pdu[0] !== SESSION) this.#connId = connIdOf(pdu);
+  }
+
+  /** `sizes` are the safe data sizes that are known: the smaller of the two is what a PDU moves (ruling 4). */
+  read(sizes: readonly number[]): Settings {
+    const smallest = Math.min(...sizes);
+    const partSize = sizes.length === 2 ? smallest : this.#guessPartSize(smallest);
+    const settings: Settings = this.#connId ? { connectionId: this.#connId } : {};
+    if (partSize === undefined) return settings;
+
+    const slaveAddress = this.#word(partSize, CONNECTION, 2);
+    if (slaveAddress !== undefined) settings.slaveAddress = slaveAddress;
+    const watchdogMs = this.#word(partSize, PARAMETER, 2);
+    if (watchdogMs !== undefined) settings.watchdogMs = watchdogMs;
+    const span = this.#parameterSpan(partSize);
+    const parameters = span && this.#octets(partSize, PARAMETER, ...span);
+    if (parameters) settings.applicationParameters = toHex(parameters);
+    return settings;
+  }
+
+  /** Table 18: where the application parameters start, and their length. */
+  #parameterSpan(partSize: number): [from: number, length: number] | undefined {
+    const communicationSize = this.#word(partSize, PARAMETER, 0);
+    if (communicationSize === undefined) return undefined;
+    const length = this.#word(partSize, PARAMETER, 2 + communicationSize);
+    return length === undefined ? undefined : [PARAMETER_HEADER_SIZE - 2 + communicationSize, length];
+  }
+
+  /** With one direction alone, the largest size that accounts for the count of PDUs and their padding. */
+  #guessPartSize(most: number): number | undefined {
+    for (let size = most; size >= 1; size -= size > 2 ? 2 : 1) {
+      const [connection, parameter] = [firstPlace(size, CONNECTION), firstPlace(size, PARAMETER)];
+      const fits = this.#parts.every((part, place) => {
+        const command = place < connection ? SESSION : place < parameter ? CONNECTION : PARAMETER;
+        return part?.command === command && part.data.subarray(size).every((octet) => octet === 0);
+      });
+      if (!fits) continue;
+      const span = this.#parameterSpan(size);
+      if (!this.complete) return size;
+      if (span && this.#parts.length === parameter + Math.ceil((span[0] + span[1]) / size)) return size;
+    }
+    return undefined;
+  }
+
+  #word(partSize: number, command: number, offset: number): number | undefined {
+    const octets = this.#octets(partSize, command, offset, 2);
+    return octets && wordAt(octets, 0);
+  }
+
+  #octets(partSize: number, command: number, from: number, length: number): Uint8Array | undefined {
+    const first = firstPlace(partSize, command);
+    const octets = new Uint8Array(length);
+    for (let i = 0; i < length; i++) {
+      const part = this.#parts[first + Math.floor((from + i) / partSize)];
+      if (part?.command !== command) return undefined;
+      octets[i] = part.data[(from + i) % partSize];
+    }
+    return octets;
+  }
+}
+
+function firstPlace(partSize: number, command: number): number {
+  const sessionPdus = Math.ceil(SESSION_ID_SIZE / partSize);
+  return command === CONNECTION ? sessionPdus : sessionPdus + Math.ceil(CONNECTION_DATA_SIZE / partSize);
+}

@@ -1,0 +1,75 @@
+import { faultName } from '../../fsoe/protocol.js';
+import type { Role, State } from '../../fsoe/types.js';
+import type { Reset, SafeData } from '../report.js';
+import { timeOrNull } from '../words.js';
+import type { Seen } from './chain.js';
+import type { Context } from './context.js';
+import type { Finding } from './diagnose.js';
+import { isRefusal } from './explain.js';
+
+export interface Drop {
+  readonly by: Role | null;
+  readonly code: number | null;
+  readonly state: State | null;
+  /** The PDU that shows it. */
+  readonly seen: Seen;
+  readonly finding: Finding;
+  readonly lastData: SafeData;
+}
+
+/** The resets of one connection. Until it is back in Data, those that bring no news follow from the first. */
+export class Incidents {
+  readonly resets: Reset[] = [];
+  count = 0;
+  faulty = false;
+  readonly #context: Context;
+  /** The first causes since the connection was last in Data. */
+  #open: { readonly index: number; readonly reset: Reset }[] = [];
+
+  constructor(context: Context) {
+    this.#context = context;
+  }
+
+  close(): void {
+    this.#open = [];
+  }
+
+  /** Gives the reset if it is a first cause. */
+  add({ by, code, state, seen, finding, lastData }: Drop): Reset | undefined {
+    const same = this.#open.find(({ reset }) => reset.by === by && reset.code === code);
+    const latest = this.#open.at(-1);
+    // A start-up that has got past Session owes nothing to the fault before it, and a restart explains no fault.
+    const independent =
+      (code !== null && isRefusal(code)) ||
+      (state !== null && state !== 'Reset' && state !== 'Session' && finding.cause !== 'unseen') ||
+      (latest?.reset.cause === 'restart' && state === 'Session');
+    const first = same ?? (independent ? undefined : latest);
+    const reset: Reset = {
+      by,
+      code,
+      name: code === null ? null : faultName(code),
+      state,
+      packet: seen.packet,
+      timeMs: timeOrNull(seen.timeMs),
+      follows: first?.index ?? null,
+      ...finding,
+      ...(first ? { cause: first.reset.cause } : { lastData }),
+    };
+    this.count++;
+    const index = this.resets.length;
+    // A full list stays full, so no listed reset follows from one that is left out.
+    this.#context.list('resets', this.resets, reset);
+    if (first) return undefined;
+    this.#open.push({ index, reset });
+    this.faulty ||= reset.cause !== 'restart';
+    return reset;
+  }
+
+  /** Later PDUs have shown more of a first cause. */
+  amend(first: Reset, finding: Finding): void {
+    const index = this.#open.find(({ reset }) => reset === first)?.index;
+    if (index === undefined) return;
+    Object.assign(first, finding);
+    for (const reset of this.resets.slice(index)) if (reset.follows === index) reset.cause = finding.cause;
+  }
+}

@@ -1,0 +1,51 @@
+import { columns } from '../../support/columns.js';
+import { printable } from '../../support/escape.js';
+import type { Analysis, ConnectionReport } from '../report.js';
+import { counted } from '../words.js';
+import {
+  CAUSES,
+  factRows,
+  inSeconds,
+  incidentRows,
+  incidentsOf,
+  leftOut,
+  overview,
+  title,
+} from './wording.js';
+
+const SHOWN_INCIDENTS = 20;
+/** At each end of a long timeline. */
+const SHOWN_CHANGES = 12;
+
+/** The report for a terminal. */
+export function toText(analysis: Analysis): string {
+  const sections = analysis.connections.flatMap((connection) => sectionsOf(connection, analysis));
+  return printable(`${[`${analysis.file}: ${overview(analysis)}`, ...sections].join('\n\n')}\n`);
+}
+
+function sectionsOf(connection: ConnectionReport, analysis: Analysis): string[] {
+  const incidents = incidentsOf(connection, analysis);
+  const changes = connection.timeline.map(({ packet, timeMs, state }) => [
+    `${analysis.unit} ${packet}`,
+    inSeconds(timeMs),
+    state,
+  ]);
+  const hidden = changes.length - 2 * SHOWN_CHANGES;
+  if (hidden > 1) changes.splice(SHOWN_CHANGES, hidden, ['...', '', `(${counted(hidden, 'change')})`]);
+  const remarks = [
+    ...(connection.resetCount === 0 ? ['No reset, apart from a start-up.'] : []),
+    ...leftOut(connection, incidents.length, SHOWN_INCIDENTS),
+    ...connection.notes,
+  ];
+  return [
+    `${title(connection)}\n${columns(factRows(connection, analysis), '  ')}`,
+    ...(changes.length > 0 ? [`  Timeline\n${columns(changes, '    ')}`] : []),
+    ...incidents
+      .slice(0, SHOWN_INCIDENTS)
+      .map(
+        (incident) =>
+          `  First cause: ${CAUSES[incident.first.cause].title}\n${columns(incidentRows(incident, analysis), '    ')}`,
+      ),
+    ...(remarks.length > 0 ? [remarks.map((remark) => `  ${remark}`).join('\n')] : []),
+  ];
+}

@@ -1,0 +1,236 @@
+/* A report in words, for the text and the page alike. */
+import { FAULT_WORDS } from '../../support/fault-words.js';
+import { hexNumber } from '../../support/hex.js';
+import type {
+  Analysis,
+  Cause,
+  ConnectionReport,
+  Durations,
+  Moment,
+  Place,
+  Reset,
+  SafeData,
+} from '../report.js';
+import { counted, inMs } from '../words.js';
+
+export const CAUSES: Readonly<Record<Cause, { readonly title: string; readonly check?: string }>> = {
+  restart: { title: 'a restart' },
+  corruption: {
+    title: 'a damaged PDU',
+    check: 'cables and couplers, the code that copies the PDU, and how its sender computes CRCs',
+  },
+  repetition: { title: 'an old PDU came again', check: 'buffers on the way that may hand out stale data' },
+  sequence: {
+    title: 'a PDU out of sequence',
+    check: "queues on the way, and the sender's sequence number and previous CRC",
+  },
+  loss: {
+    title: 'the partner fell silent',
+    check: "the partner's power and task, and the channel between the two",
+  },
+  delay: {
+    title: 'an answer came late',
+    check: 'what stalls the partner or the channel; if that is normal, the watchdog is too short',
+  },
+  insertion: {
+    title: 'a PDU that its sender did not make',
+    check: 'what else writes to this place, and whether the PDU is copied in one piece',
+  },
+  masquerade: { title: 'other data in place of a PDU', check: 'the mapping of the process image' },
+  addressing: {
+    title: 'a PDU of another connection',
+    check: 'the mapping of the process image, and the connection IDs',
+  },
+  replay: {
+    title: 'an old start-up came again',
+    check: 'devices on the way that store PDUs, and whether session IDs are random',
+  },
+  zeros: { title: 'the PDU turned to zeros', check: 'whether the partner rebooted or left OP' },
+  'wrong-command': { title: 'a command out of place', check: "the sender's state machine" },
+  'wrong-echo': { title: 'a wrong echo', check: 'whether both nodes have the same data sizes' },
+  'wrong-address': {
+    title: 'a wrong slave address',
+    check: "the slave's address switch against the master's configuration",
+  },
+  'refused-parameters': {
+    title: 'refused parameters',
+    check: "the master's parameters against the slave's device file",
+  },
+  'not-copied': {
+    title: 'a PDU did not reach its partner',
+    check: 'that each PDU is copied to its partner in every cycle, and that both nodes run',
+  },
+  'missed-skip': {
+    title: 'a missed skip-on-equal',
+    check:
+      'that both nodes move to the next sequence number when CRC_0 would repeat, in sending and in checking (ETG.5100 8.1.3.4)',
+  },
+  'session-crc-zero': {
+    title: 'a Session PDU whose CRC_0 is 0',
+    check: 'nothing, unless it recurs: the next session ID mends it',
+  },
+  'watchdog-too-short': {
+    title: 'a watchdog that is too short',
+    check: 'the watchdog time against the round trip; `fsoe timing` computes one',
+  },
+  unseen: {
+    title: 'not in the input',
+    check: 'the same fault in a capture of both directions, taken next to the node that resets',
+  },
+};
+
+const NOT_SHOWN = 'not shown';
+/** A longer list is in the JSON report. */
+const LISTED_GAPS = 5;
+
+export function inSeconds(timeMs: number | null): string {
+  return timeMs === null ? '' : `${(timeMs / 1000).toFixed(6)} s`;
+}
+
+export function when({ packet, timeMs }: Moment, { unit }: Analysis): string {
+  return `${unit} ${packet}${timeMs === null ? '' : ` at ${inSeconds(timeMs)}`}`;
+}
+
+export function overview({ format, unit, packets, datagrams, durationMs, connections }: Analysis): string {
+  const parts = [format === 'log' ? 'hex log' : format, counted(packets, unit)];
+  if (datagrams > 0) parts.push(counted(datagrams, 'EtherCAT datagram'));
+  if (durationMs !== null) parts.push(`${(durationMs / 1000).toFixed(3)} s`);
+  const faulty = connections.filter((connection) => connection.faulty).length;
+  const verdict =
+    connections.length === 0
+      ? 'No FSoE connection.'
+      : `${counted(connections.length, 'FSoE connection')}, ${faulty === 0 ? 'no fault' : `${faulty} with a fault`}.`;
+  return `${parts.join(', ')}. ${verdict}`;
+}
+
+export function title({ connectionId, name }: ConnectionReport): string {
+  return `${connectionId === null ? 'A connection with no ID yet' : `Connection ${connectionId}`}${name ? ` (${name})` : ''}`;
+}
+
+export function describePlace(place: Place): string {
+  const offset = `octet ${place.offset} of ${place.length}`;
+  switch (place.kind) {
+    case 'ethercat': {
+      const { command, address, returned } = place;
+      const target = command.startsWith('L')
+        ? hexNumber(address, 8)
+        : `${hexNumber(address & 0xffff, 4)}:${hexNumber(address >>> 16, 4)}`;
+      return `${command} ${target}, ${offset}, ${returned ? 'coming back' : 'going out'}`;
+    }
+    case 'udp':
+      return `UDP from ${place.source} port ${place.sourcePort} to ${place.destination} port ${place.destinationPort}, ${offset}`;
+    case 'log':
+      return `lines ${place.mark === '' ? 'with no mark' : `marked "${place.mark}"`}, ${offset}`;
+  }
+}
+
+function describeDurations(
+  { minMs, meanMs, maxMs, maxPacket }: Durations,
+  watchdogMs: number | null,
+  unit: string,
+): string {
+  const share = watchdogMs ? `, ${Math.round((100 * maxMs) / watchdogMs)}% of the watchdog` : '';
+  return `${inMs(minMs)} least, ${inMs(meanMs)} mean, ${inMs(maxMs)} most (${unit} ${maxPacket}${share})`;
+}
+
+type Row = readonly [label: string, value: string];
+
+/** Rows with the label on the first. */
+const rows = (label: string, values: readonly string[]): Row[] =>
+  values.map((value, i) => [i === 0 ? label : '', value]);
+
+export function dataRows(data: SafeData): Row[] {
+  return (['outputs', 'inputs'] as const).flatMap((side) => {
+    const signals = Object.entries(data.signals?.[side] ?? {}).map(([name, value]) => `${name} = ${value}`);
+    const hex = data[side];
+    const shown = hex && hex.length > 64 ? `${hex.slice(0, 64)}...` : hex;
+    return shown
+      ? rows(`Last ${side}`, [signals.length > 0 ? `${shown}: ${signals.join(', ')}` : shown])
+      : [];
+  });
+}
+
+export function factRows(connection: ConnectionReport, { unit }: Analysis): Row[] {
+  const { slaveAddress, watchdogMs, outputSize, inputSize, applicationParameters, roundTrip, turnaround } =
+    connection;
+  const size = (octets: number | null): string => (octets === null ? NOT_SHOWN : counted(octets, 'octet'));
+  const places = (role: string): string[] =>
+    connection.places.filter((place) => place.role === role).map(describePlace);
+  const gaps = connection.gaps.slice(0, LISTED_GAPS).map(({ afterPacket, beforePacket, missingPdus }) => {
+    const missing = missingPdus === null ? 'PDUs' : counted(missingPdus, 'PDU');
+    return `${missing} not in the input between ${unit}s ${afterPacket} and ${beforePacket} (no fault)`;
+  });
+  if (connection.gapCount > gaps.length) gaps.push(`and ${connection.gapCount - gaps.length} more`);
+  return [
+    ['Slave address', `${slaveAddress ?? NOT_SHOWN}`],
+    ['Watchdog', watchdogMs === null ? NOT_SHOWN : `${watchdogMs} ms`],
+    ['Outputs', size(outputSize)],
+    ['Inputs', size(inputSize)],
+    ['Parameters', applicationParameters === '' ? 'none' : (applicationParameters ?? NOT_SHOWN)],
+    ...rows("Master's PDU", places('master')),
+    ...rows("Slave's PDU", places('slave')),
+    ['New PDUs', `${connection.pdus.master} of the master, ${connection.pdus.slave} of the slave`],
+    ...rows('Round trip', roundTrip ? [describeDurations(roundTrip, watchdogMs, unit)] : []),
+    ...rows('Turnaround', turnaround ? [describeDurations(turnaround, watchdogMs, unit)] : []),
+    ...rows('Gaps', gaps),
+    ...dataRows(connection.lastData),
+  ];
+}
+
+/** "the slave reset in Data: a wrong CRC (INVALID_CRC, code 4)" */
+export function describeReset({ by, code, name, state }: Reset): string {
+  const who = `${by ? `the ${by}` : 'a node'} reset${state ? ` in ${state}` : ''}`;
+  if (code === null || name === null) return `${who}, with a code that is not shown`;
+  return `${who}: ${FAULT_WORDS[name]} (${name}, code ${code < 0x80 ? code : hexNumber(code, 2)})`;
+}
+
+export interface Incident {
+  readonly first: Reset;
+  /** Those with the same sender and code as one line. */
+  readonly following: string[];
+}
+
+export function incidentsOf({ resets }: ConnectionReport, analysis: Analysis): Incident[] {
+  const followers = new Map<number, Map<string, Reset[]>>();
+  resets.forEach((reset, index) => {
+    if (reset.follows === null) followers.set(index, new Map());
+    const kinds = reset.follows === null ? undefined : followers.get(reset.follows);
+    const key = describeReset(reset);
+    if (kinds?.get(key)?.push(reset) === undefined) kinds?.set(key, [reset]);
+  });
+  return [...followers].map(([index, kinds]) => ({
+    first: resets[index],
+    following: [...kinds].map(([text, same]) => {
+      const again =
+        same.length > 1
+          ? `, ${same.length} times up to ${analysis.unit} ${same[same.length - 1].packet}`
+          : '';
+      return `${when(same[0], analysis)}: ${text}${again}`;
+    }),
+  }));
+}
+
+export function incidentRows({ first, following }: Incident, analysis: Analysis): Row[] {
+  const { check } = CAUSES[first.cause];
+  return [
+    ['Reset', `${when(first, analysis)}: ${describeReset(first)}`],
+    ['Evidence', first.evidence],
+    ...rows('Check', check ? [check] : []),
+    ...(first.lastData ? dataRows(first.lastData) : []),
+    ...rows('Followed by', following),
+  ];
+}
+
+/** What a list of incidents leaves out, if it shows `shown` of them. */
+export function leftOut(
+  { resets, resetCount }: ConnectionReport,
+  incidents: number,
+  shown: number,
+): string[] {
+  return [
+    ...(incidents > shown ? [`${counted(incidents - shown, 'more first cause')} in the JSON report.`] : []),
+    ...(resetCount > resets.length
+      ? [`${counted(resetCount - resets.length, 'more reset')} not listed.`]
+      : []),
+  ];
+}

@@ -1,0 +1,156 @@
+/* What an analysis finds. It is plain data, and what the input does not show is null. */
+import type { FaultName, Role, State } from '../fsoe/types.js';
+
+/** A point in the input. */
+export interface Moment {
+  /** The packet, line or step, counted from 1: see `Analysis.unit`. */
+  readonly packet: number;
+  /** From the first packet. */
+  readonly timeMs: number | null;
+}
+
+/** Octets that come again and again: one datagram of a bus cycle, one UDP flow, or one kind of line in a log. */
+export type Carrier = { readonly length: number } & (
+  | {
+      readonly kind: 'ethercat';
+      /** Such as `LRW`. */
+      readonly command: string;
+      /** All 32 bits of the datagram's address. */
+      readonly address: number;
+      /** Whether the frame has been through the devices. */
+      readonly returned: boolean;
+    }
+  | {
+      readonly kind: 'udp';
+      readonly source: string;
+      readonly sourcePort: number;
+      readonly destination: string;
+      readonly destinationPort: number;
+    }
+  | { readonly kind: 'log'; readonly mark: string }
+);
+
+/** Where the PDUs of one node sit. `offset` counts from the start of the carrier's data. */
+export type Place = Carrier & { readonly role: Role; readonly offset: number };
+
+/** What led to a reset. docs/analysis.md says what shows each. */
+export type Cause =
+  | 'restart'
+  | 'corruption'
+  | 'repetition'
+  | 'sequence'
+  | 'loss'
+  | 'delay'
+  | 'insertion'
+  | 'masquerade'
+  | 'addressing'
+  | 'replay'
+  | 'zeros'
+  | 'wrong-command'
+  | 'wrong-echo'
+  | 'wrong-address'
+  | 'refused-parameters'
+  | 'not-copied'
+  | 'missed-skip'
+  | 'session-crc-zero'
+  | 'watchdog-too-short'
+  | 'unseen';
+
+export type SignalValues = Record<string, boolean | number>;
+
+/** The safe data of each direction's last sound ProcessData PDU. */
+export interface SafeData {
+  /** As hex. */
+  readonly outputs: string | null;
+  readonly inputs: string | null;
+  /** The same by name, if the options name the connection's signals. */
+  signals?: { readonly outputs: SignalValues | null; readonly inputs: SignalValues | null };
+}
+
+export interface Reset extends Moment {
+  /** Null, like `code`, if a new start-up shows that there was a reset but its PDU is not in the input. */
+  readonly by: Role | null;
+  /** The error code of ETG.5100 table 28. */
+  readonly code: number | null;
+  readonly name: FaultName | null;
+  /** The state that it ended. */
+  readonly state: State | null;
+  /** Null for a first cause. Otherwise the index in `resets` of the one that this follows from. */
+  readonly follows: number | null;
+  /** A reset that follows from another has that one's cause. */
+  cause: Cause;
+  evidence: string;
+  /** Where the PDU is that the evidence is about. */
+  evidencePacket: number | null;
+  /** Before a first cause. */
+  readonly lastData?: SafeData;
+}
+
+export interface StateChange extends Moment {
+  readonly state: State;
+}
+
+/** PDUs that both nodes took, and that the input lacks. */
+export interface Gap {
+  readonly afterPacket: number;
+  readonly beforePacket: number;
+  readonly missingPdus: number | null;
+}
+
+export interface Durations {
+  readonly count: number;
+  readonly minMs: number;
+  readonly meanMs: number;
+  readonly maxMs: number;
+  readonly maxPacket: number;
+  /** At most 512 points, each for as many durations in a row as the next. */
+  readonly series: readonly { readonly timeMs: number; readonly minMs: number; readonly maxMs: number }[];
+}
+
+export interface ConnectionReport {
+  /** From the options, or from a trace. */
+  name: string | null;
+  readonly connectionId: number | null;
+  readonly slaveAddress: number | null;
+  readonly watchdogMs: number | null;
+  readonly outputSize: number | null;
+  readonly inputSize: number | null;
+  /** As hex. */
+  readonly applicationParameters: string | null;
+  /** Whether no start-up shows which node is the master. */
+  readonly rolesAssumed: boolean;
+  readonly places: readonly Place[];
+  /** Different PDUs; a bus repeats each many times. */
+  readonly pdus: Readonly<Record<Role, number>>;
+  readonly timeline: readonly StateChange[];
+  /** The last PDU. */
+  readonly end: Moment | null;
+  /** From a master PDU to its answer. */
+  readonly roundTrip: Durations | null;
+  /** From a slave PDU to the master's next. */
+  readonly turnaround: Durations | null;
+  /** Without the Reset PDUs of a normal start-up, and those that acknowledge another. */
+  readonly resets: readonly Reset[];
+  /** More than `resets.length` if there were too many to list. */
+  readonly resetCount: number;
+  readonly gaps: readonly Gap[];
+  readonly gapCount: number;
+  readonly lastData: SafeData;
+  /** Whether a reset had another cause than a restart. */
+  readonly faulty: boolean;
+  readonly notes: string[];
+}
+
+export interface Analysis {
+  readonly version: 1;
+  readonly file: string;
+  readonly format: 'pcap' | 'pcapng' | 'log' | 'trace';
+  /** What each `packet` in this report counts. */
+  readonly unit: 'packet' | 'line' | 'step';
+  readonly packets: number;
+  /** EtherCAT datagrams. */
+  readonly datagrams: number;
+  readonly durationMs: number | null;
+  readonly connections: readonly ConnectionReport[];
+  readonly warnings: readonly string[];
+}
