@@ -1,56 +1,72 @@
 import { escapeMarkup } from '../../src/support/escape.js';
-import type { Arrow, Box, Line, Picture } from './picture.js';
+import { loopsOf, movesOf, type Arrow, type Box, type Line, type Picture } from './picture.js';
 import { COLOURS, LOOKS, shadeOf, strokeOf } from './style.js';
 
-function font(content: string, colour: string, bold = false): string {
-  // Graphviz refuses an empty element.
-  if (content === '') return '';
-  const escaped = escapeMarkup(content);
-  return `<font color="${colour}">${bold ? `<b>${escaped}</b>` : escaped}</font>`;
+const font = (content: string, colour: string): string =>
+  `<font color="${colour}">${escapeMarkup(content)}</font>`;
+
+/** A label in Graphviz's dialect of HTML. */
+function table(rows: readonly string[]): string {
+  const lines = rows.map((cells) => `\n    <tr>${cells}</tr>`);
+  return `<<table border="0" cellspacing="0" cellpadding="2">${lines.join('')}</table>>`;
 }
 
-function tableRow({ name, text, code, taken }: Line, arrow: Arrow): string {
+function cellsOf({ name, text, code, taken }: Line, arrow: Arrow): string {
   const colour = (used: string): string => ((taken ?? arrow.taken) === 0 ? COLOURS.faded : used);
   const cells = [
-    ...(name ? [font(`${name}  `, colour(COLOURS.ink), true)] : []),
-    font(`${text}  `, colour(COLOURS.ink)),
+    ...(name ? [font(` ${name} `, colour(COLOURS.ink))] : []),
+    font(` ${text} `, colour(COLOURS.muted)),
     ...(code ? [font(code, colour(LOOKS.fault.colour))] : []),
-    ...(taken ? [font(` ${taken}×`, COLOURS.ink, true)] : []),
+    ...(taken ? [font(` ${taken}×`, COLOURS.ink)] : []),
   ];
   const shade = taken ? ` bgcolor="${shadeOf(taken)}"` : '';
-  return `<tr>${cells.map((cell) => `<td align="left"${shade}>${cell}</td>`).join('')}</tr>`;
+  return cells.map((cell) => `<td align="left"${shade}>${cell}</td>`).join('');
 }
 
-function edge(arrow: Arrow, oneState: boolean): string {
-  const { from, to, kind, title, lines, taken } = arrow;
+function labelRows(arrow: Arrow): string[] {
+  const title = font(` ${arrow.title}`, strokeOf(arrow.kind, arrow.taken).colour);
+  return [`<td align="left" colspan="4"><b>${title}</b></td>`, ...arrow.lines.map((line) => cellsOf(line, arrow))];
+}
+
+function lookOf({ kind, taken }: Arrow): string {
   const { colour, width } = strokeOf(kind, taken);
-  const label = [
-    '<<table border="0" cellspacing="0" cellpadding="2">',
-    `<tr><td align="left" colspan="2">${font(title, colour, true)}</td></tr>`,
-    ...lines.map((line) => tableRow(line, arrow)),
-    '</table>>',
-  ].join('\n    ');
-  const weight = kind === 'progress' && !oneState ? 100 : 1;
-  const look = `color="${colour}", style=${LOOKS[kind].line}, penwidth=${width.toFixed(1)}, weight=${weight}`;
-  return `  ${from} -> ${to} [${look}, label=${label}];`;
+  return `color="${colour}", style=${LOOKS[kind].line}, penwidth=${width.toFixed(1)}`;
 }
 
-function node({ id, state, purpose, fill }: Box): string {
-  return `  ${id} [fillcolor="${fill}", label=<<font point-size="15"><b>${state}</b></font><br/>${purpose}>];`;
+function edge(arrow: Arrow): string {
+  const weight = arrow.kind === 'progress' ? 100 : 1;
+  return `  ${arrow.from} -> ${arrow.to} [${lookOf(arrow)}, weight=${weight}, label=${table(labelRows(arrow))}];`;
 }
 
-export function toDot({ role, title, oneState, boxes, arrows }: Picture): string {
-  const layout = oneState ? 'rankdir=LR, nodesep=0.25, ranksep=0.4' : 'nodesep=0.45, ranksep=0.3';
+/** A label that is too large to stand beside its arrow interrupts it. */
+function card(arrow: Arrow, index: number): string {
+  return [
+    `  rows${index} [${lookOf(arrow)}, margin=0.06, label=${table(labelRows(arrow))}];`,
+    `  ${arrow.from} -> rows${index}:w [${lookOf(arrow)}, arrowhead=none];`,
+    `  rows${index}:e -> ${arrow.to} [${lookOf(arrow)}];`,
+  ].join('\n');
+}
+
+function node(box: Box, picture: Picture): string {
+  const label = table([
+    `<td colspan="4"><font point-size="15"><b>${box.state}</b></font></td>`,
+    `<td colspan="4">${box.purpose}</td>`,
+    ...loopsOf(picture, box).flatMap(labelRows),
+  ]);
+  return `  ${box.id} [fillcolor="${box.fill}", label=${label}];`;
+}
+
+export function toDot(picture: Picture): string {
+  const { role, title, oneState, boxes } = picture;
   const start = ['  start [shape=point, width=0.14, fillcolor=black];', '  start -> Reset [weight=100];'];
   return [
     `digraph ${role} {`,
-    `  graph [${layout}, pad=0.25, bgcolor="${COLOURS.paper}", fontname=Helvetica, fontsize=15,`,
-    `    labelloc=t, labeljust=l, label=<<b>${escapeMarkup(title)}</b>>];`,
-    `  node [shape=box, style="rounded,filled", color="${COLOURS.ink}", fontname=Helvetica, fontsize=10, margin=0.16];`,
+    `  graph [${oneState ? 'rankdir=LR, ranksep=0.6' : 'ranksep=0.4'}, nodesep=0.2, pad=0.25, bgcolor="${COLOURS.paper}",`,
+    `    fontname=Helvetica, fontsize=15, labelloc=t, labeljust=l, label=<<b>${escapeMarkup(title)}</b><br/> >];`,
+    `  node [shape=box, style="rounded,filled", color="${COLOURS.ink}", fontname=Helvetica, fontsize=10];`,
     '  edge [fontname=Helvetica, fontsize=10, arrowsize=0.8];',
-    ...boxes.map(node),
-    ...(oneState ? [] : start),
-    ...arrows.map((arrow) => edge(arrow, oneState)),
+    ...boxes.map((box) => node(box, picture)),
+    ...(oneState ? movesOf(picture).map(card) : [...start, ...movesOf(picture).map(edge)]),
     '}',
     '',
   ].join('\n');

@@ -5,7 +5,7 @@ import { partnerOf } from '../../src/support/safe-data.js';
 import { commandName, decodeFrame, errorName, frameLength } from '../frame.js';
 import type { Row } from '../tables/table.js';
 import { takenSteps, type DiagramTrace, type TakenStep } from './steps.js';
-import { conditionWords, counted } from './words.js';
+import { counted, eventWords } from './words.js';
 
 /** Mermaid refuses more than 50,000 characters by default, and nobody reads further. */
 export const MAX_ITEMS = 300;
@@ -46,7 +46,7 @@ export const timeText = (atMs: number): string => `${Number(atMs.toFixed(1))} ms
 /** "ProcessData 01 00", "Reset INVALID_CRC" */
 export function pduText({ hex, fate }: Pdu): string {
   const octets = tryHex(hex) ?? new Uint8Array();
-  const remark = { lost: ' (not taken)', forged: ' (never sent)', none: '' }[fate ?? 'none'];
+  const remark = { lost: ' (not received)', forged: ' (not as sent)', none: '' }[fate ?? 'none'];
   const size = octets.length === frameLength(1) ? 1 : (octets.length - 3) / 2;
   if (size < 1 || frameLength(size) !== octets.length) return `${counted(octets.length, 'octet')}${remark}`;
   const { command, safeData } = decodeFrame(octets);
@@ -105,13 +105,13 @@ function* itemsOf(first: Lifeline, second: Lifeline | undefined): Generator<Pdu 
       const fate = partner && !partner.firstSent.has(rx ?? '') ? 'forged' : undefined;
       yield { type: 'pdu', atMs, from: partnerOf(role), hex: rx ?? '', row, fate };
     } else {
-      const chosen = command === 'ProcessData' ? 'ProcessData' : 'FailSafeData';
-      const text = row.event === 'SetDataCommand' ? `application chooses ${chosen}` : conditionWords(row);
-      yield { type: 'event', atMs, role, row, text: row.name === 'RESET_START' ? 'start' : text };
+      yield { type: 'event', atMs, role, row, text: eventWords(row, command) };
     }
-    // A PDU that the partner took is drawn there. After the end of the partner's trace nothing is known.
-    if (sends && !partner?.received.has(tx))
-      yield { type: 'pdu', atMs, from: role, hex: tx, fate: partner?.next && 'lost' };
+    // A PDU that the partner took is drawn there. One from before or after the partner's trace is not lost.
+    if (sends && !partner?.received.has(tx)) {
+      const isLost = partner?.next && node.position > 1;
+      yield { type: 'pdu', atMs, from: role, hex: tx, fate: isLost ? 'lost' : undefined };
+    }
   }
 }
 

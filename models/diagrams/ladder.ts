@@ -111,7 +111,7 @@ class Ladder {
       this.#labelTops.set(arrow, y + (isLoop ? 6 : 0));
       y += labelHeight(arrow) + (isLoop ? 14 : 8);
     }
-    return y + 5;
+    return y + 9;
   }
 
   parts(): string[] {
@@ -194,7 +194,7 @@ function legend(y: number): string[] {
   return (Object.keys(LOOKS) as Kind[]).flatMap((kind) => {
     const { colour, width, legend: words } = LOOKS[kind];
     const parts = [stroke(`M${x} ${y - 4}h34`, kind, colour, width), text(x + 40, y, words)];
-    x += textWidth(words) + 50;
+    x += textWidth(words) + 58;
     return parts;
   });
 }

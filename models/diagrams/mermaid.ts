@@ -1,31 +1,46 @@
-import { lineText, type Arrow, type Picture } from './picture.js';
+import { lineText, loopsOf, movesOf, type Arrow, type Picture } from './picture.js';
 import { COLOURS, strokeOf } from './style.js';
 
 /** Mermaid styles no transition of a state diagram, so the label's title has the colour. */
-function label({ kind, title, lines, taken }: Arrow): string {
-  const heading = `<b><font color='${strokeOf(kind, taken).colour}'>${title}</font></b>`;
-  return [heading, ...lines.map(lineText)].join('<br/>');
+function heading({ kind, title, taken }: Arrow): string {
+  return `<b><font color='${strokeOf(kind, taken).colour}'>${title}</font></b>`;
 }
 
-export function toMermaid({ title, oneState, boxes, arrows }: Picture): string {
-  // Of several loops on one state Mermaid draws only the last, so they share one.
-  const transitions = new Map<string, Arrow[]>();
-  for (const arrow of arrows) {
-    const key = arrow.from === arrow.to ? arrow.from : `${arrow.from} ${arrow.to} ${arrow.kind}`;
-    transitions.set(key, [...(transitions.get(key) ?? []), arrow]);
+/** Mermaid would wrap each line at 200 pixels. */
+function inFull(arrow: Arrow): string {
+  return [heading(arrow), ...arrow.lines.map((line) => `<nobr>${lineText(line)}</nobr>`)].join('<br/>');
+}
+
+/** Mermaid lets wide labels overlap, so the ways back have no more than their rows' names. */
+function inBrief(arrow: Arrow): string {
+  const names = arrow.lines.flatMap(({ name, taken }) => (name ? lineText({ name, taken, text: '' }) : []));
+  return [heading(arrow), ...names].join('<br/>');
+}
+
+function transitions(picture: Picture): string[] {
+  if (!picture.oneState) {
+    const label = (arrow: Arrow): string => (arrow.kind === 'progress' ? inFull(arrow) : inBrief(arrow));
+    return ['[*] --> Reset', ...movesOf(picture).map((arrow) => `${arrow.from} --> ${arrow.to} : ${label(arrow)}`)];
   }
-  return [
-    'stateDiagram-v2',
-    `  accTitle: ${title}`,
-    oneState ? '  direction LR' : '  [*] --> Reset',
-    ...boxes.filter(({ id, state }) => id !== state).map(({ id, state }) => `  state "${state}" as ${id}`),
-    ...[...transitions.values()].map(
-      (shared) => `  ${shared[0].from} --> ${shared[0].to} : ${shared.map(label).join('<br/>')}`,
-    ),
-    ...boxes.flatMap(({ id, fill }) => [
-      `  classDef in${id} fill:${fill},stroke:${COLOURS.ink},color:${COLOURS.ink},font-weight:bold`,
-      `  class ${id} in${id}`,
-    ]),
-    '',
-  ].join('\n');
+  const cards = movesOf(picture).flatMap((arrow, index) => [
+    `state "${inFull(arrow)}" as rows${index}`,
+    `${arrow.from} --> rows${index}`,
+    `rows${index} --> ${arrow.to}`,
+    `class rows${index} rows`,
+  ]);
+  return ['direction LR', ...cards, `classDef rows fill:${COLOURS.paper},stroke:${COLOURS.faded},color:${COLOURS.ink}`];
+}
+
+export function toMermaid(picture: Picture): string {
+  const states = picture.boxes.flatMap((box) => {
+    const { id, state, purpose, fill } = box;
+    const label = [`<big><b>${state}</b></big>`, purpose, ...loopsOf(picture, box).map(inFull)];
+    return [
+      `state "${label.join('<br/>')}" as ${id}`,
+      `classDef in${id} fill:${fill},stroke:${COLOURS.ink},color:${COLOURS.ink}`,
+      `class ${id} in${id}`,
+    ];
+  });
+  const lines = [`accTitle: ${picture.title}`, ...states, ...transitions(picture)];
+  return `stateDiagram-v2\n${lines.map((line) => `  ${line}\n`).join('')}`;
 }

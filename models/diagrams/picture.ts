@@ -71,7 +71,7 @@ export function titleOf(view: View): string {
 }
 
 /** What an arrow does, in a word or two. */
-export function gistOf(row: Row): string {
+function gistOf(row: Row): string {
   const kind = kindOf(row);
   if (kind === 'progress') return `send ${sentCommand(row)}`;
   if (kind === 'reset' && row.next === 'Session') return 'new session';
@@ -81,6 +81,20 @@ export function gistOf(row: Row): string {
 /** A line as plain text. */
 export function lineText({ name, text, code, taken }: Line): string {
   return [name, text, code && `→ ${code}`, taken && `${taken}×`].filter(Boolean).join(' ');
+}
+
+/**
+ * Graphviz, Mermaid and PlantUML draw other arrows through the labels of loops. So for them a box lists its
+ * loops, as UML does with internal transitions.
+ */
+export function loopsOf({ arrows }: Picture, { id }: Box): Arrow[] {
+  return arrows.filter(({ from, to }) => from === id && to === id);
+}
+
+/** The arrows that are no loops, the start-up first. */
+export function movesOf({ arrows }: Picture): Arrow[] {
+  const rank = ({ kind }: Arrow): number => (kind === 'progress' ? 0 : 1);
+  return arrows.filter(({ from, to }) => from !== to).sort((a, b) => rank(a) - rank(b));
 }
 
 function linesOf(rows: readonly Row[], { all, state, counts }: View): Line[] {
@@ -94,7 +108,8 @@ function linesOf(rows: readonly Row[], { all, state, counts }: View): Line[] {
         : { text: isFault ? codeWords(row) : triggerWords(row) }),
     }));
   }
-  return (isFault ? faultWords(rows) : [...new Set(rows.map(triggerWords))]).map((text) => ({ text }));
+  const causes = isFault ? faultWords(rows) : [...new Set(rows.map(triggerWords))];
+  return causes.map((cause, index) => ({ text: `${index === 0 ? 'if' : 'or'} ${cause}` }));
 }
 
 export function pictureOf(view: View): Picture {

@@ -1,15 +1,25 @@
-import { lineText, type Arrow, type Picture } from './picture.js';
+import { lineText, loopsOf, movesOf, type Arrow, type Picture } from './picture.js';
 import { COLOURS, LOOKS, strokeOf } from './style.js';
 
-function transition({ from, to, kind, title, lines, taken }: Arrow): string {
-  const { colour } = strokeOf(kind, taken);
-  const { line } = LOOKS[kind];
-  const look = line === 'solid' ? colour : `${colour},${line}`;
-  const label = [`<color:${colour}><b>${title}</b></color>`, ...lines.map(lineText)];
-  return `${from} -[${look}]-> ${to} : ${label.map((text) => `${text}\\l`).join('')}`;
+function labelLines({ kind, title, lines, taken }: Arrow): string[] {
+  return [`<color:${strokeOf(kind, taken).colour}><b>${title}</b></color>`, ...lines.map(lineText)];
 }
 
-export function toPlantUml({ title, oneState, boxes, arrows }: Picture): string {
+function lookOf({ kind, taken }: Arrow): string {
+  const { line } = LOOKS[kind];
+  return strokeOf(kind, taken).colour + (line === 'solid' ? '' : `,${line}`);
+}
+
+function transition(arrow: Arrow): string {
+  return `${arrow.from} -[${lookOf(arrow)}]-> ${arrow.to} : ${labelLines(arrow).join('\\l')}\\l`;
+}
+
+export function toPlantUml(picture: Picture): string {
+  const { title, oneState, boxes } = picture;
+  const states = boxes.flatMap((box) => [
+    `state "${box.state}" as ${box.id} ${box.fill}`,
+    ...[box.purpose, ...loopsOf(picture, box).flatMap(labelLines)].map((line) => `${box.id} : ${line}`),
+  ]);
   return [
     '@startuml',
     `title ${title}`,
@@ -18,13 +28,9 @@ export function toPlantUml({ title, oneState, boxes, arrows }: Picture): string 
     `skinparam stateBorderColor ${COLOURS.ink}`,
     `skinparam arrowColor ${COLOURS.ink}`,
     'skinparam arrowFontSize 11',
-    ...(oneState ? ['left to right direction'] : []),
-    ...boxes.flatMap(({ id, state, purpose, fill }) => [
-      `state "${state}" as ${id} ${fill}`,
-      `${id} : ${purpose}`,
-    ]),
-    ...(oneState ? [] : ['[*] --> Reset']),
-    ...arrows.map(transition),
+    ...states,
+    oneState ? 'left to right direction' : '[*] --> Reset',
+    ...movesOf(picture).map(transition),
     '@enduml',
     '',
   ].join('\n');

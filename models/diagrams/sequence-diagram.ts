@@ -19,28 +19,31 @@ export interface SequenceDiagramOptions {
 interface Dialect {
   readonly opening: readonly string[];
   readonly closing: readonly string[];
+  readonly newLine: string;
   readonly arrows: Readonly<Record<'plain' | 'lost' | 'forged', string>>;
 }
 
 const MERMAID: Dialect = {
   opening: ['sequenceDiagram'],
   closing: [],
+  newLine: '<br/>',
   arrows: { plain: '->>', lost: '--x', forged: '-->>' },
 };
 
 const PLANTUML: Dialect = {
   opening: ['@startuml', 'skinparam shadowing false'],
   closing: ['@enduml'],
+  newLine: '\\n',
   arrows: { plain: ' -> ', lost: ' -->x ', forged: ' --> ' },
 };
 
-function toText(items: readonly Item[], { opening, closing, arrows }: Dialect): string {
+function toText(items: readonly Item[], { opening, closing, newLine, arrows }: Dialect): string {
   const note = (role: Role, words: string): string =>
     `note ${role === 'master' ? 'left' : 'right'} of ${role}: ${words}`;
   const lines = items.flatMap((item) => {
     if (item.type === 'gap') return [`note over master,slave: ${item.text}`];
     if (item.type === 'event')
-      return [note(item.role, `${timeText(item.atMs)}, ${item.text}, ${rowText(item.row)}`)];
+      return [note(item.role, `${timeText(item.atMs)}, ${item.text}${newLine}${rowText(item.row)}`)];
     const { from, row, fate = 'plain' } = item;
     const to = partnerOf(from);
     const message = `${from}${arrows[fate]}${to}: ${timeText(item.atMs)}, ${pduText(item)}`;

@@ -29,16 +29,18 @@ export function checkTraces(traces: readonly DiagramTrace[]): void {
     throw mustBe('INVALID_OPTION', 'traces', 'an array of traces, each with a role and steps', traces);
 }
 
+/** The event tells the master's two SESSION_STAY2 apart (ruling 1). */
+export function findRow(role: Role, name: string | undefined, isSetDataCommand: boolean): Row | undefined {
+  return TABLES[role].rows.find((row) => row.name === name && (row.event === 'SetDataCommand') === isSetDataCommand);
+}
+
 /** The steps that took a row. One without a time has that of the step before. */
 export function takenSteps({ role, steps }: DiagramTrace): TakenStep[] {
-  // The event tells the master's two SESSION_STAY2 apart (ruling 1).
-  const key = (name: unknown, isCommand: boolean): string => `${String(name)} ${isCommand}`;
-  const rows = new Map(TABLES[role].rows.map((row) => [key(row.name, row.event === 'SetDataCommand'), row]));
   let atMs = 0;
   return steps.flatMap((step, index) => {
     if (Number.isFinite(step.at)) atMs = step.at!;
     if (step.transition === null) return [];
-    const row = rows.get(key(step.transition, step.do === 'command'));
+    const row = findRow(role, step.transition, step.do === 'command');
     if (row) return [{ ...step, row, atMs }];
     const expected = `null or a row of the ${role}'s table that fits the step`;
     throw mustBe('INVALID_INPUT', `steps.${index}.transition`, expected, step.transition);

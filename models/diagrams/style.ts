@@ -20,8 +20,8 @@ interface Look {
 export const LOOKS: Readonly<Record<Kind, Look>> = {
   progress: { colour: '#15803d', line: 'bold', width: 3.5, legend: 'start-up' },
   stay: { colour: '#64748b', line: 'solid', width: 1.3, legend: 'stay' },
-  fault: { colour: '#d02b2b', line: 'dashed', width: 1.6, legend: 'fault: Reset with an error code' },
-  reset: { colour: '#2563eb', line: 'dotted', width: 1.8, legend: 'reset without an error' },
+  fault: { colour: '#d02b2b', line: 'dashed', width: 1.6, legend: 'fault, with an error code' },
+  reset: { colour: '#2563eb', line: 'dotted', width: 1.8, legend: 'reset or restart' },
 };
 
 export const COLOURS = {
@@ -29,7 +29,7 @@ export const COLOURS = {
   ink: '#1e293b',
   muted: '#556274',
   /** For what a trace never took. */
-  faded: '#a3adba',
+  faded: '#8b96a5',
   box: '#f1f5f9',
   dataBox: '#dcfce7',
 } as const;

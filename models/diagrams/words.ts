@@ -94,6 +94,12 @@ export function conditionWords({ event, condition }: Row): string {
   return words.join(', ') || EVENT_WORDS[event];
 }
 
+/** The event of a row that no PDU set off, as a log would tell it. */
+export function eventWords(row: Row, command: string | undefined): string {
+  if (row.event !== 'SetDataCommand') return row.name === 'RESET_START' ? 'start' : EVENT_WORDS[row.event];
+  return `application chooses ${command === 'ProcessData' ? 'ProcessData' : 'FailSafeData'}`;
+}
+
 /** What sets a row off, in as few words as tell it from the state's other rows that are no faults. */
 export function triggerWords({ event, condition, state, next }: Row): string {
   const term = condition.find(isAboutCommand);
@@ -103,7 +109,7 @@ export function triggerWords({ event, condition, state, next }: Row): string {
     condition.some((other) => typeof other !== 'string' && 'not' in other && other.not === check);
   if (command !== state) return `${command} received`;
   if (fails('allBytesSent')) return 'next part received';
-  if (fails('crcCorrect') && next === state) return 'early wrong CRC ignored';
+  if (fails('crcCorrect') && next === state) return 'first CRC wrong';
   return condition.includes('allBytesSent') ? 'last part received' : `${command} received`;
 }
 
