@@ -25,7 +25,10 @@ function cellsOf({ name, text, code, taken }: Line, arrow: Arrow): string {
 
 function labelRows(arrow: Arrow): string[] {
   const title = font(` ${arrow.title}`, strokeOf(arrow.kind, arrow.taken).colour);
-  return [`<td align="left" colspan="4"><b>${title}</b></td>`, ...arrow.lines.map((line) => cellsOf(line, arrow))];
+  return [
+    `<td align="left" colspan="4"><b>${title}</b></td>`,
+    ...arrow.lines.map((line) => cellsOf(line, arrow)),
+  ];
 }
 
 function lookOf({ kind, taken }: Arrow): string {

@@ -20,7 +20,10 @@ function inBrief(arrow: Arrow): string {
 function transitions(picture: Picture): string[] {
   if (!picture.oneState) {
     const label = (arrow: Arrow): string => (arrow.kind === 'progress' ? inFull(arrow) : inBrief(arrow));
-    return ['[*] --> Reset', ...movesOf(picture).map((arrow) => `${arrow.from} --> ${arrow.to} : ${label(arrow)}`)];
+    return [
+      '[*] --> Reset',
+      ...movesOf(picture).map((arrow) => `${arrow.from} --> ${arrow.to} : ${label(arrow)}`),
+    ];
   }
   const cards = movesOf(picture).flatMap((arrow, index) => [
     `state "${inFull(arrow)}" as rows${index}`,
@@ -28,7 +31,11 @@ function transitions(picture: Picture): string[] {
     `rows${index} --> ${arrow.to}`,
     `class rows${index} rows`,
   ]);
-  return ['direction LR', ...cards, `classDef rows fill:${COLOURS.paper},stroke:${COLOURS.faded},color:${COLOURS.ink}`];
+  return [
+    'direction LR',
+    ...cards,
+    `classDef rows fill:${COLOURS.paper},stroke:${COLOURS.faded},color:${COLOURS.ink}`,
+  ];
 }
 
 export function toMermaid(picture: Picture): string {

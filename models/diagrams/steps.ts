@@ -31,7 +31,9 @@ export function checkTraces(traces: readonly DiagramTrace[]): void {
 
 /** The event tells the master's two SESSION_STAY2 apart (ruling 1). */
 export function findRow(role: Role, name: string | undefined, isSetDataCommand: boolean): Row | undefined {
-  return TABLES[role].rows.find((row) => row.name === name && (row.event === 'SetDataCommand') === isSetDataCommand);
+  return TABLES[role].rows.find(
+    (row) => row.name === name && (row.event === 'SetDataCommand') === isSetDataCommand,
+  );
 }
 
 /** The steps that took a row. One without a time has that of the step before. */

@@ -3,20 +3,20 @@ import { createInterface } from 'node:readline';
 import type { Command } from 'commander';
 import type { MasterOptions, Role, SlaveOptions, State } from '../fsoe/index.js';
 import { Host } from '../host/host.js';
-import { ENGINE, loadModels } from '../host/node-classes.js';
+import { ENGINE, loadModels, type NodeClasses } from '../host/node-classes.js';
 import { Recording } from '../host/recording.js';
 import { runCycles } from '../host/run/cycles.js';
 import type { Connection } from '../host/types.js';
 import { messageOf } from '../support/error.js';
-import { writeOutput } from '../support/files.js';
 import { fromHex, toHex } from '../support/hex.js';
-import { concatOctets } from '../support/octets.js';
 import { partnerOf } from '../support/safe-data.js';
 import { openPort, type PduPort } from '../transports/index.js';
 import { examples, hexFlag, numberFlag } from './flags.js';
+import { inspectFlag } from './inspector/flag.js';
 import { addLinkFlags, portOptionsOf, type LinkFlags } from './link-flags.js';
 import { nodeFlag } from './node-flags.js';
 import { stopSignal, tell } from './outcome.js';
+import { writeRecording } from './write-recording.js';
 
 interface Flags extends LinkFlags, MasterOptions, SlaveOptions {
   readonly link: string;
@@ -26,6 +26,7 @@ interface Flags extends LinkFlags, MasterOptions, SlaveOptions {
   readonly autoRestart?: boolean;
   readonly model?: boolean;
   readonly trace?: string;
+  readonly inspect?: number;
 }
 
 /** Cycles that repeat the last Reset PDU before the link closes, in case one is lost. */
@@ -63,10 +64,13 @@ export function defineSingleNode(command: Command, role: Role): void {
     .option('--auto-restart', 'send ProcessData again after a fault, with no acknowledgement')
     .option('--duration-ms <ms>', 'stop after this time', numberFlag(0, Number.MAX_SAFE_INTEGER))
     .option('--model', 'run the XState model in place of the engine')
+    .addOption(inspectFlag('run the model, and show it on a read-only page on loopback'))
     .option('--trace <file>', 'write a trace at the end, for `fsoe replay` and `fsoe diagram`')
     .addHelpText('after', `${HELP}\nThe default link is udp://127.0.0.1:5100.`)
     .addHelpText('after', examples('fsoe slave --data 0100', 'fsoe master --data 0100 --watchdog-ms 50'))
-    .action((flags: Flags) => run(role, flags));
+    .action((flags: Flags) =>
+      flags.inspect === undefined ? run(role, flags) : inspect(role, flags, flags.inspect),
+    );
 }
 
 function print(nowMs: number, text: string): void {
@@ -91,11 +95,20 @@ function watcher(connection: Connection): (nowMs: number) => void {
   };
 }
 
-async function run(role: Role, flags: Flags): Promise<void> {
+async function inspect(role: Role, flags: Flags, port: number): Promise<void> {
+  const { Watch } = await import('./inspector/watch.js');
+  const { serveInspector } = await import('./inspector/server.js');
+  const watch = new Watch(() => performance.now());
+  const inspector = await serveInspector({ port, view: () => watch.view() });
+  console.log(`The inspector is at ${inspector.url}`);
+  await run(role, flags, watch.classes).finally(() => inspector.close());
+}
+
+async function run(role: Role, flags: Flags, inspected?: NodeClasses): Promise<void> {
   const { outputSize, inputSize, cycleMs, durationMs, autoRestart } = flags;
   const signal = stopSignal();
   const recording = flags.trace ? new Recording() : undefined;
-  const classes = flags.model ? await loadModels() : ENGINE;
+  const classes = inspected ?? (flags.model ? await loadModels() : ENGINE);
   let data = flags.data ?? new Uint8Array(role === 'master' ? outputSize : inputSize);
 
   // The options are checked before the link is opened, so the port comes later.
@@ -147,7 +160,6 @@ async function run(role: Role, flags: Flags): Promise<void> {
     lines.close();
     process.stdin.destroy();
     await port.close();
-    if (recording?.full) tell('The trace reached its size limit, and ends early.');
-    if (recording) await writeOutput(flags.trace, concatOctets([...recording.octets()]));
+    if (recording) await writeRecording(flags.trace, recording);
   }
 }

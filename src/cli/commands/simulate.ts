@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import { ENGINE } from '../../host/node-classes.js';
+import { Recording } from '../../host/recording.js';
 import { scenario, type ScenarioOptions } from '../../host/simulation/scenario.js';
 import { SIMULATION_DEFAULTS, Simulation, type SimulationOptions } from '../../host/simulation/simulation.js';
 import { recordTraces } from '../../host/trace/recorder.js';
@@ -7,12 +8,16 @@ import { columns } from '../../support/columns.js';
 import { writeOutput } from '../../support/files.js';
 import { CHANNEL_FAULTS } from '../../transports/faulty/channel.js';
 import { examples, numberFlag } from '../flags.js';
+import { inspectFlag } from '../inspector/flag.js';
 import { addCarrierFlags, type CarrierFlags } from '../link-flags.js';
 import { nodeFlag } from '../node-flags.js';
+import { stopSignal } from '../outcome.js';
 import { Timeline } from '../timeline.js';
+import { writeRecording } from '../write-recording.js';
 
 interface Flags extends SimulationOptions, ScenarioOptions, CarrierFlags {
   readonly trace?: string;
+  readonly inspect?: number;
 }
 
 const INTRODUCTION = `A master and a slave under virtual time. The slave reads an emergency stop (the input) and drives a
@@ -44,11 +49,15 @@ export function define(command: Command): void {
     .addOption(nodeFlag('applicationParameters'))
     .option('--latency-ms <ms>', 'how long a PDU takes each way', numberFlag(0, 60_000), 0)
     .option('--trace <file>', 'also write a trace, for `fsoe replay` and `fsoe diagram`')
+    .addOption(
+      inspectFlag('serve a page on loopback, where you are the operator').conflicts(['fault', 'role']),
+    )
     .addHelpText('after', `\nFaults:\n${columns(Object.entries(CHANNEL_FAULTS), '  ')}`)
     .addHelpText(
       'after',
       examples(
         'fsoe simulate',
+        'fsoe simulate --inspect',
         'fsoe simulate --fault loss --role slave --trace loss.jsonl',
         'fsoe simulate --carrier modbus-rtu --carrier-option unit=17',
       ),
@@ -57,7 +66,6 @@ export function define(command: Command): void {
 }
 
 async function simulate(flags: Flags, command: Command): Promise<void> {
-  const { classes, traces } = recordTraces(ENGINE);
   const carrier =
     (flags.carrier ?? flags.carrierOption) === undefined
       ? undefined
@@ -66,7 +74,11 @@ async function simulate(flags: Flags, command: Command): Promise<void> {
     carrier && command.getOptionValueSource('watchdogMs') === 'default'
       ? Math.max(SIMULATION_DEFAULTS.watchdogMs, carrier.watchdogMs)
       : flags.watchdogMs;
-  const simulation = new Simulation({ ...flags, watchdogMs, classes, over: carrier?.ports });
+  const options = { ...flags, watchdogMs, over: carrier?.ports };
+  if (flags.inspect !== undefined) return inspect(flags.inspect, options);
+
+  const { classes, traces } = recordTraces(ENGINE);
+  const simulation = new Simulation({ ...options, classes });
   const timeline = new Timeline(console.log);
 
   console.log(INTRODUCTION);
@@ -79,4 +91,13 @@ async function simulate(flags: Flags, command: Command): Promise<void> {
 
   if (flags.trace)
     await writeOutput(flags.trace, traces.map((trace) => `${JSON.stringify(trace)}\n`).join(''));
+}
+
+/** It runs until it is stopped, so its trace has a limit. */
+async function inspect(port: number, options: Flags): Promise<void> {
+  const { LiveSimulation } = await import('../inspector/live-simulation.js');
+  const recording = options.trace ? new Recording() : undefined;
+  const live = new LiveSimulation(options, recording);
+  await live.serve(port, stopSignal(), (url) => console.log(`The inspector is at ${url} (Ctrl+C ends it)`));
+  if (recording) await writeRecording(options.trace, recording);
 }

@@ -1,10 +1,15 @@
 /* A simulation in slow motion, with the page's buttons as its operator. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Simulation, SimulationCycle } from '../../host/simulation/simulation.js';
+import type { Recording } from '../../host/recording.js';
+import {
+  Simulation,
+  type SimulationCycle,
+  type SimulationOptions,
+} from '../../host/simulation/simulation.js';
 import { CHANNEL_FAULTS, type ChannelFault } from '../../transports/faulty/channel.js';
 import { serveInspector } from './server.js';
 import type { View } from './view.js';
-import type { Watch } from './watch.js';
+import { Watch } from './watch.js';
 
 const SPEEDS = [1, 5, 25];
 /** At speed 1 a watchdog time lasts this long on the wall clock, and a cycle at most MAX_CYCLE_WALL_MS. */
@@ -18,17 +23,17 @@ export class LiveSimulation {
   readonly controls = new Map<string, () => void>();
   readonly #simulation: Simulation;
   readonly #watch: Watch;
-  readonly #onCycle: (cycle: SimulationCycle) => void;
   #paused = false;
   #speed = 1;
   #started = false;
   #owedCycles = 0;
 
-  /** The simulation's nodes must come from the watch's classes. */
-  constructor(simulation: Simulation, watch: Watch, onCycle: (cycle: SimulationCycle) => void) {
+  constructor(options: SimulationOptions = {}, recording?: Recording) {
+    const watch = new Watch(() => this.#simulation.nowMs);
+    const classes = recording?.watch(watch.classes, 'simulation') ?? watch.classes;
+    const simulation = new Simulation({ ...options, classes });
     this.#simulation = simulation;
     this.#watch = watch;
-    this.#onCycle = onCycle;
     const operate = (name: string, note: string, action: () => void): void => {
       this.controls.set(name, () => {
         watch.note(note);
@@ -93,8 +98,6 @@ export class LiveSimulation {
       this.#started = true;
       this.controls.get('acknowledge')!();
     }
-    const cycle = this.#simulation.step();
-    this.#onCycle(cycle);
-    return cycle;
+    return this.#simulation.step();
   }
 }

@@ -98,7 +98,8 @@ export async function serveInspector({ port, view, controls }: InspectorOptions)
   server.maxConnections = MAX_CONNECTIONS;
   await new Promise<void>((resolve, reject) => {
     server.listen(port, ADDRESS, resolve).on('error', (cause: NodeJS.ErrnoException) => {
-      const why = cause.code === 'EADDRINUSE' ? 'it is in use; --inspect alone takes a free one' : cause.message;
+      const why =
+        cause.code === 'EADDRINUSE' ? 'it is in use; --inspect alone takes a free one' : cause.message;
       reject(new FsoeError('IO_FAILED', `cannot serve the inspector on port ${port}: ${why}`, { cause }));
     });
   });

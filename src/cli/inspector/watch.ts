@@ -71,7 +71,9 @@ export class Watch {
     const nowMs = this.#clock();
     const watched = [...this.#watched.values()];
     // Both ends report a fault, and the one that found it knows best.
-    const faults = watched.flatMap(({ node }) => (node.lastFault ? [{ ...node.lastFault, role: node.role }] : []));
+    const faults = watched.flatMap(({ node }) =>
+      node.lastFault ? [{ ...node.lastFault, role: node.role }] : [],
+    );
     const [latest] = faults.sort((a, b) => b.atMs - a.atMs);
     const fault = faults.find(({ role, code }) => role === latest.by && code === latest.code) ?? latest;
     return {
@@ -106,7 +108,9 @@ export class Watch {
     const atMs = 'nowMs' in event ? event.nowMs : this.#clock();
     const describe = (): EntryView[] => {
       const frame = event.type === 'FrameReceived' ? event.frame : undefined;
-      const cause = frame ? { pdu: receivedPdu(frame, before) } : { text: eventWords(row, context.dataCommand) };
+      const cause = frame
+        ? { pdu: receivedPdu(frame, before) }
+        : { text: eventWords(row, context.dataCommand) };
       const step = { atMs, ...cause, result: `${context.role} ${rowText(row)}`, kind: kindOf(row) };
       // With both nodes here, each PDU is shown where it arrives.
       return alone && sentCommand(row) ? [step, { atMs, pdu: sentPdu(context, frame) }] : [step];

@@ -40,7 +40,10 @@ function showNode(role: Role, view: View): void {
 
   const { watchdog, dataCommand, valid } = node;
   show(field('row'), node.row ?? '');
-  show(field('watchdog'), watchdog ? `${watchdog.leftMs.toFixed(0)} of ${watchdog.totalMs} ms left` : 'stopped');
+  show(
+    field('watchdog'),
+    watchdog ? `${watchdog.leftMs.toFixed(0)} of ${watchdog.totalMs} ms left` : 'stopped',
+  );
   card.querySelector('progress')!.value = watchdog ? watchdog.leftMs / watchdog.totalMs : 0;
   show(field('ownData'), node.ownData);
   const sends = dataCommand === 'ProcessData';
@@ -49,7 +52,10 @@ function showNode(role: Role, view: View): void {
   show(field('valid'), valid ? 'valid' : 'safe', valid ? 'good' : 'wait');
 }
 
-function showMachine({ paused, speed, stopPressed, contactorClosed }: SimulationView, connected: boolean): void {
+function showMachine(
+  { paused, speed, stopPressed, contactorClosed }: SimulationView,
+  connected: boolean,
+): void {
   show(find('#pause'), paused ? 'Resume' : 'Pause');
   if (document.activeElement !== find('#speed')) find<HTMLSelectElement>('#speed').value = String(speed);
   find('#stop').setAttribute('aria-pressed', String(stopPressed));
@@ -113,7 +119,9 @@ const chosen = (selector: string): string => find<HTMLSelectElement>(selector).v
 control(find('#pause'), 'click', () => find('#pause').textContent.toLowerCase());
 control(find('#step'), 'click', () => 'step');
 control(find('#speed'), 'change', () => `speed/${chosen('#speed')}`);
-control(find('#stop'), 'click', () => (find('#stop').getAttribute('aria-pressed') === 'true' ? 'release' : 'press'));
+control(find('#stop'), 'click', () =>
+  find('#stop').getAttribute('aria-pressed') === 'true' ? 'release' : 'press',
+);
 control(find('#acknowledge'), 'click', () => 'acknowledge');
 for (const button of document.querySelectorAll<HTMLElement>('#faults button'))
   control(button, 'click', () => `inject/${button.dataset.fault}/${chosen('#sender')}`);
