@@ -57,7 +57,7 @@ const command = new Command('npm run verify --')
   .addOption(new Option('--only <parts...>', 'run only these parts').choices(PARTS).default(PARTS, 'all'))
   .addOption(
     new Option('--in-flight <count>', 'the most PDUs on their way in the proof of recovery')
-      .choices(['3', '4', '5', '6'])
+      .choices(['3', '4', '5'])
       .default('4'),
   )
   .option('--out <folder>', 'also write the Promela model there')

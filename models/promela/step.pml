@@ -5,28 +5,35 @@
 #include "channel.pml"
 #include "properties.pml"
 
-/* A proof reports each row when it first takes it. With WITNESS, it leaves a trail that ends there instead. */
-#if defined(PROOF)
+/* A search reports each row when it first takes it. With WITNESS, it leaves a trail that ends there instead. */
 c_decl { static char rowWasTaken[ROWS]; }
-#define noteRow c_code { \
-  if (!rowWasTaken[now.rowTaken]) printf("took %d\n", now.rowTaken); \
-  rowWasTaken[now.rowTaken] = 1; \
-}
-#elif defined(WITNESS)
-hidden byte rowWasTaken[ROWS];
-#define noteRow assert(rowWasTaken[rowTaken]); rowWasTaken[rowTaken] = true
+
+inline noteRow() {
+#ifdef WITNESS
+  assert(c_expr { readtrail || rowWasTaken[now.rowTaken] });
 #else
-#define noteRow skip
+  c_code { if (!rowWasTaken[now.rowTaken]) printf("took %d\n", now.rowTaken); };
 #endif
+  c_code { rowWasTaken[now.rowTaken] = 1; }
+}
+
+inline printEvent() {
+  printf("event %d ", me); printm(event); printf(" ");
+  if
+  :: event == SetDataCommand -> printm(dataCmd)
+  :: event == FrameReceived -> printm(frame.command)
+  :: else
+  fi;
+  printf("\n")
+}
 
 inline step() {
-  printf("event %d %e %e\n", me, event, (event == SetDataCommand -> dataCmd : frame.command));
   if
-  :: me == MASTER -> d_step { stateBefore = self.state; masterTable() }
-  :: me == SLAVE -> d_step { stateBefore = self.state; slaveTable() }
+  :: me == MASTER -> d_step { printEvent(); stateBefore = self.state; masterTable() }
+  :: me == SLAVE -> d_step { printEvent(); stateBefore = self.state; slaveTable() }
   fi;
   d_step {
-    noteRow;
+    noteRow();
     observe();
     if
     :: sent.command -> transmit()

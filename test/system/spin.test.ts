@@ -28,6 +28,14 @@ it('a search that hits its depth limit is not exhaustive', () => {
   expect(prove(TABLES, claim.search, 50)).toMatchObject({ errors: 0, exhaustive: false });
 });
 
+it('a counterexample does not count if it is only a gap in the table', () => {
+  const tables = withChange('slave', 'RESET_FAIL3', () => ({ condition: ['isReset'] }));
+  expect(checkRefuted(claim, tables)).toMatchObject({
+    passed: false,
+    summary: expect.stringContaining('for another reason'),
+  });
+});
+
 it('a table that is not broken gives no counterexample', () => {
   expect(checkRefuted(claim)).toEqual({
     passed: false,

@@ -6,11 +6,11 @@ import { firstDifference } from '../../verification/spin/confirm.js';
 import { parsePanReport } from '../../verification/spin/spin.js';
 import { formatTrace, parseTrace } from '../../verification/spin/trace.js';
 
-const START = `event 0 ResetConnection 0
+const START = `event 0 ResetConnection
 row RESET_START
-event 1 ResetConnection 0
+event 1 ResetConnection
 row RESET_START
-event 0 WatchdogExpired 0
+event 0 WatchdogExpired
 row RESET_WD
 event 1 FrameReceived Session
 row RESET_OK
@@ -58,7 +58,7 @@ calm
 held
 event 1 FrameReceived Session
 violated no row holds
-event 0 WatchdogExpired 0`);
+event 0 WatchdogExpired`);
     expect(formatTrace(trace).split('\n')).toEqual([
       'slave   RESET_STAY2  its application asks for ProcessData',
       'master  DATA_FAIL4   gets Unknown from the channel: wrong CRC, connection ID 1, data 0',

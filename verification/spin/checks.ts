@@ -1,5 +1,6 @@
 /* Turns SPIN's answers into verdicts. */
-import type { Table } from '../../models/tables/table.js';
+import type { Row, Table } from '../../models/tables/table.js';
+import type { Role } from '../../src/fsoe/types.js';
 import { grouped, type Verdict } from '../verdict.js';
 import { firstDifference } from './confirm.js';
 import { TABLES, type Claim, type ProofClaim } from './searches.js';
@@ -22,21 +23,29 @@ export function checkProof(
       summary: `${title}: the search hit its limit of depth or memory, and proves nothing`,
     };
   }
-  const missed = tables.flatMap(({ role, rows }) =>
-    rows.filter((row) => mustTake(role, row) && !rowsTaken.has(row)).map((row) => `${role} ${row.name}`),
-  );
+  const notTaken = (wanted: (role: Role, row: Row) => boolean): string =>
+    tables
+      .flatMap(({ role, rows }) =>
+        rows.filter((row) => !rowsTaken.has(row) && wanted(role, row)).map((row) => `${role} ${row.name}`),
+      )
+      .join(', ');
+  const missed = notTaken(mustTake);
+  const others = notTaken((role) => role === 'slave' || !search.macros.includes('FORGER'));
   return {
-    passed: missed.length === 0,
+    passed: missed === '',
     summary: `${title}: ${grouped(states)} states, ${grouped(transitions)} transitions, ${rowsTaken.size} rows`,
-    details: missed.length > 0 ? `never taken: ${missed.join(', ')}` : undefined,
+    details: missed ? `never taken: ${missed}` : others && `out of this search's reach: ${others}`,
   };
 }
 
-/** Passes if there is a counterexample. */
+/** Passes if there is a counterexample to the property, and not just to the model's own assertions. */
 export function checkRefuted({ title, search }: Claim, tables: readonly Table[] = TABLES): Verdict {
   const trace = findCounterexample(tables, search);
   if (!trace) return { passed: false, summary: `${title}: no counterexample was found` };
-  return { passed: true, summary: title, details: formatTrace(trace) };
+  const details = formatTrace(trace);
+  const passed =
+    /^-- (violated:|from here on)/m.test(details) && !/no row holds|hold two frames/.test(details);
+  return { passed, summary: passed ? title : `${title}: it fails for another reason`, details };
 }
 
 /** Passes if the XState machines follow a path of the Promela model to each row. */

@@ -95,9 +95,10 @@ function withPan<T>(tables: readonly Table[], search: Search, gccFlags: string[]
     run(folder, 'spin', [...macros, '-o2', '-a', file]);
     const mode = ['-DNOREDUCE', `-DMEMLIM=${MEMORY_LIMIT_MB}`, cycles ? '-DNOFAIR' : '-DSAFETY'];
     run(folder, 'gcc', ['-w', ...mode, ...gccFlags, '-o', 'pan', 'pan.c']);
+    const pan = (...args: string[]): string => run(folder, join(folder, 'pan'), args);
     return use({
-      search: (...args) => run(folder, join(folder, 'pan'), ['-n', ...(cycles ? ['-a'] : []), ...args]),
-      replay: (error) => parseTrace(run(folder, 'spin', [...macros, `-t${error ?? ''}`, '-T', '-B', file])),
+      search: (...args) => pan('-n', ...(cycles ? ['-a'] : []), ...args),
+      replay: (error) => parseTrace(pan('-S', '-w10', `-r${error ?? ''}`)),
     });
   } finally {
     rmSync(folder, { recursive: true, force: true });
@@ -111,9 +112,7 @@ export interface Proof extends PanReport {
 /** Searches the whole state space, or until the first error. */
 export function prove(tables: readonly Table[], search: Search, depthLimit = DEPTH_LIMIT): Proof {
   const rows = tables.flatMap((table) => table.rows);
-  const output = withPan(tables, { ...search, macros: [...search.macros, 'PROOF'] }, ['-O1'], (pan) =>
-    pan.search(`-m${depthLimit}`),
-  );
+  const output = withPan(tables, search, ['-O1'], (pan) => pan.search(`-m${depthLimit}`));
   const rowsTaken = new Set([...output.matchAll(/^took (\d+)$/gm)].map(([, number]) => rows[Number(number)]));
   return { ...parsePanReport(output), rowsTaken };
 }

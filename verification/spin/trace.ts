@@ -1,4 +1,4 @@
-/* A path through the Promela model, read from what the model prints when SPIN replays a trail. */
+/* A path through the Promela model, read from what the model prints when pan replays a trail. */
 import type { EventName } from '../../models/tables/table.js';
 import type { Role } from '../../src/fsoe/types.js';
 import { columns } from '../../src/support/columns.js';
