@@ -8,6 +8,9 @@ const SIZE = 2;
 const LENGTH = pduLength(SIZE);
 const SIGNALS = { outputs: { enable: 'bit' }, inputs: { closed: 'bit' } } as const;
 
+/** Fixed, since one random start-up in 65,536 meets a CRC of zero and must wait for its watchdog. */
+const sessionId = (): number => 1;
+
 interface Plant {
   readonly plc: Host;
   readonly devices: Host;
@@ -32,6 +35,7 @@ function makePlant(count: number, withLogic = false): Plant {
     ...{ name: `c${i}`, connectionId: i + 1, slaveAddress: i + 1, watchdogMs: 60_000 },
     ...{ outputSize: SIZE, inputSize: SIZE, sendOffset: i * LENGTH, receiveOffset: i * LENGTH },
     ...SIGNALS,
+    sessionId,
   });
   const logic: Logic = () => {
     for (let i = 0; i < masters.length; i++) masters[i].outputs.enable = masters[i].inputs.closed;
@@ -84,7 +88,7 @@ const youngOctets = (): number =>
   getHeapSpaceStatistics().find(({ space_name }) => space_name === 'new_space')?.space_used_size ?? NaN;
 
 /** Octets for each scan: what the young generation grows by, less what the measuring itself takes. */
-function allocation(plant: Plant, exchanges = 1000): number {
+function allocation(plant: Plant, exchanges = 200): number {
   const growth = (count: number): number => {
     gc?.();
     const before = youngOctets();
@@ -100,7 +104,7 @@ export async function run(): Promise<void> {
   const rows = [['connections', 'logic', 'scan µs', 'ns a connection', 'octets held by each']];
   const measure = (count: number, withLogic: boolean): Plant => {
     const plant = makePlant(count, withLogic);
-    const scans = Math.max(50, Math.round(5e6 / count));
+    const scans = Math.max(20, Math.round(1e6 / count));
     scanTime(plant, scans);
     const us = scanTime(plant, scans);
     const figures = [us, (1000 * us) / count, plant.memory].map((figure) => figure.toFixed(0));
@@ -123,11 +127,11 @@ export async function run(): Promise<void> {
   const small = makePlant(32, true);
   const { cycles, overruns, jitterMs } = await runCycles(() => exchange(small), {
     cycleMs: 1,
-    durationMs: 10_000,
+    durationMs: 5000,
   });
   const [median, p99, max] = [jitterMs.median, jitterMs.p99, jitterMs.max].map((ms) =>
     (1000 * ms).toFixed(0),
   );
-  console.log(`A 1 ms cycle with 32 connections for 10 s: ${cycles} scans, ${overruns} overruns`);
+  console.log(`A 1 ms cycle with 32 connections for 5 s: ${cycles} scans, ${overruns} overruns`);
   console.log(`Jitter in µs: median ${median}, 99th percentile ${p99}, most ${max}`);
 }

@@ -27,6 +27,7 @@ export interface ConnectionParts {
 /** A node, its port and its signals, and the latch that keeps them safe after a fault. */
 export class HostedConnection implements Connection, SignalSource {
   readonly #node: SafetyNode;
+  readonly #pdu: Uint8Array;
   readonly #port: ConnectionParts['port'];
   readonly #context: ScanContext;
   #phase: Phase = 'starting';
@@ -47,6 +48,7 @@ export class HostedConnection implements Connection, SignalSource {
   constructor({ name, node, port, context, autoRestart, outputs, inputs }: ConnectionParts) {
     this.#name = name;
     this.#node = node;
+    this.#pdu = node.pdu;
     this.#port = port;
     this.#context = context;
     this.#autoRestart = autoRestart;
@@ -127,7 +129,7 @@ export class HostedConnection implements Connection, SignalSource {
 
   send(nowMs: number): void {
     try {
-      this.#port.send(this.#node.pdu, nowMs);
+      this.#port.send(this.#pdu, nowMs);
     } catch (cause) {
       if (this.#phase !== 'stopped') this.fail(cause);
     }

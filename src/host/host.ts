@@ -54,6 +54,8 @@ export class Host {
   /** A node makes its next PDU as it receives. Those that only write do so after the logic, and gain a cycle. */
   readonly #beforeLogic: HostedConnection[] = [];
   readonly #afterLogic: HostedConnection[] = [];
+  /** How many of them are in `#byName`. */
+  #named = 0;
   #stopped = false;
 
   constructor(options: HostOptions = {}) {
@@ -65,6 +67,10 @@ export class Host {
 
   /** By name. */
   get connections(): Readonly<Record<string, Connection>> {
+    // Filled late: the collector would move young connections in this table's order, and a scan of many is
+    // several times faster when they lie in memory in its own.
+    for (; this.#named < this.#all.length; this.#named++)
+      this.#byName[this.#all[this.#named].name] = this.#all[this.#named];
     return this.#byName;
   }
 
@@ -140,7 +146,7 @@ export class Host {
     if (!logic) return;
     context.inLogic = true;
     try {
-      const result = logic(this.#byName, this) as Partial<PromiseLike<unknown>> | undefined;
+      const result = logic(this.connections, this) as Partial<PromiseLike<unknown>> | undefined;
       if (typeof result?.then === 'function') {
         // Its rejection would end the process, and add nothing to the error below.
         result.then(undefined, () => undefined);
@@ -218,7 +224,7 @@ export class Host {
     const onlyWrites = Object.values(sides).every(({ own, fields }) => own === fields.length > 0);
     (onlyWrites ? this.#afterLogic : this.#beforeLogic).push(connection);
     this.#all.push(connection);
-    return (this.#byName[name] = connection);
+    return connection;
   }
 
   #portFor(role: Role, options: AnyOptions): ConnectionParts['port'] {

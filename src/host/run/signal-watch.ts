@@ -1,3 +1,4 @@
+import { toHex } from '../../support/hex.js';
 import type { SignalValue } from '../signals/values.js';
 import type { Connection } from '../types.js';
 import type { RunEvent } from './types.js';
@@ -5,34 +6,54 @@ import type { RunEvent } from './types.js';
 /** A position or a speed changes in every cycle. Bits are told at once. */
 const NUMBER_INTERVAL_MS = 250;
 
+interface Watch {
+  readonly connection: string;
+  readonly side: string;
+  /** None for the partner's data as a whole. */
+  readonly signal: string | undefined;
+  readonly read: () => SignalValue | string;
+  told: SignalValue | string;
+  quietUntilMs: number;
+}
+
+/** One for each signal, or for a connection that has none, one for the partner's octets. */
+function watchesOf(source: Connection): Watch[] {
+  const { name: connection, role, inputs, outputs } = source;
+  const watches: Watch[] = Object.entries({ inputs, outputs }).flatMap(([side, values]) =>
+    Object.keys(values).map((signal) => {
+      const read = (): SignalValue => values[signal];
+      return {
+        connection,
+        side,
+        signal,
+        read,
+        told: typeof read() === 'boolean' ? false : 0,
+        quietUntilMs: -Infinity,
+      };
+    }),
+  );
+  if (watches.length > 0) return watches;
+  const read = (): string => toHex(source.readData(), ' ');
+  const side = role === 'master' ? 'inputs' : 'outputs';
+  return [{ connection, side, signal: undefined, read, told: read(), quietUntilMs: -Infinity }];
+}
+
 /** Returns a function to call after each scan, which tells of the signals that have changed. */
 export function watchSignals(
   connections: readonly Connection[],
   tell: (event: RunEvent) => void,
 ): (nowMs: number) => void {
-  const watched = connections.flatMap(({ name: connection, inputs, outputs }) =>
-    Object.entries({ inputs, outputs }).flatMap(([side, values]) =>
-      Object.keys(values).map((signal) => {
-        const told: SignalValue = typeof values[signal] === 'boolean' ? false : 0;
-        return { connection, side, values, signal, told: told as SignalValue, quietUntilMs: -Infinity };
-      }),
-    ),
-  );
+  const watches = connections.flatMap(watchesOf);
   return (atMs) => {
-    for (const watch of watched) {
-      const { connection, side, values, signal } = watch;
-      const value = values[signal] as SignalValue;
-      if (Object.is(value, watch.told) || atMs < watch.quietUntilMs) continue;
+    for (const watch of watches) {
+      if (atMs < watch.quietUntilMs) continue;
+      const value = watch.read();
+      if (Object.is(value, watch.told)) continue;
       watch.told = value;
-      if (typeof value === 'number') watch.quietUntilMs = atMs + NUMBER_INTERVAL_MS;
-      tell({
-        type: 'signal',
-        connection,
-        signal,
-        value,
-        atMs,
-        message: `${connection}.${side}.${signal} = ${value}`,
-      });
+      if (typeof value !== 'boolean') watch.quietUntilMs = atMs + NUMBER_INTERVAL_MS;
+      const { connection, side, signal } = watch;
+      const message = `${connection}.${side}${signal === undefined ? '' : `.${signal}`} = ${value}`;
+      tell({ type: 'signal', connection, signal, value, atMs, message });
     }
   };
 }

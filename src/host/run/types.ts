@@ -33,7 +33,8 @@ export interface RunEvent extends Omit<HostEvent, 'type'> {
   /** `channel` is news of a link or the bus. `stalled` says that the worker's thread hangs. */
   readonly type: HostEvent['type'] | 'channel' | 'overrun' | 'signal' | 'trace' | 'stalled';
   readonly signal?: string;
-  readonly value?: SignalValue;
+  /** Hex for a connection that has no signals. */
+  readonly value?: SignalValue | string;
 }
 
 export interface ConnectionStatus extends Pick<
