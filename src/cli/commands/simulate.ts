@@ -2,7 +2,12 @@ import { Option, type Command } from 'commander';
 import { ENGINE } from '../../host/node-classes.js';
 import { Recording } from '../../host/recording.js';
 import { scenario, type ScenarioOptions } from '../../host/simulation/scenario.js';
-import { SIMULATION_DEFAULTS, Simulation, type SimulationOptions } from '../../host/simulation/simulation.js';
+import {
+  SIMULATION_DEFAULTS,
+  Simulation,
+  type SimulationCycle,
+  type SimulationOptions,
+} from '../../host/simulation/simulation.js';
 import { recordTraces } from '../../host/trace/recorder.js';
 import { columns } from '../../support/columns.js';
 import { writeOutput } from '../../support/files.js';
@@ -18,6 +23,7 @@ import { writeRecording } from '../write-recording.js';
 interface Flags extends SimulationOptions, ScenarioOptions, CarrierFlags {
   readonly trace?: string;
   readonly inspect?: number;
+  readonly pcap?: string;
 }
 
 const INTRODUCTION = `A master and a slave under virtual time. The slave reads an emergency stop (the input) and drives a
@@ -50,8 +56,13 @@ export function define(command: Command): void {
     .option('--latency-ms <ms>', 'how long a PDU takes each way', numberFlag(0, 60_000), 0)
     .option('--trace <file>', 'also write a trace, for `fsoe replay` and `fsoe diagram`')
     .addOption(
-      inspectFlag('serve a page on loopback, where you are the operator').conflicts(['fault', 'role']),
+      inspectFlag('serve a page on loopback, where you are the operator').conflicts([
+        'fault',
+        'role',
+        'pcap',
+      ]),
     )
+    .option('--pcap <file>', 'also write an EtherCAT capture, for `fsoe analyze` and Wireshark')
     .addHelpText('after', `\nFaults:\n${columns(Object.entries(CHANNEL_FAULTS), '  ')}`)
     .addHelpText(
       'after',
@@ -83,9 +94,16 @@ async function simulate(flags: Flags, command: Command): Promise<void> {
 
   console.log(INTRODUCTION);
   if (carrier) console.log(carrier.introduction);
-  for (const cycle of scenario(simulation, flags)) {
-    timeline.add(cycle, carrier?.details);
-    for (const frame of carrier?.later() ?? []) console.log(`        ${frame}`);
+  const cycles: SimulationCycle[] = [];
+  try {
+    for (const cycle of scenario(simulation, flags)) {
+      timeline.add(cycle, carrier?.details);
+      for (const frame of carrier?.later() ?? []) console.log(`        ${frame}`);
+      if (flags.pcap) cycles.push(cycle);
+    }
+  } finally {
+    // A connection that never comes up is worth a capture too.
+    if (flags.pcap) await writeOutput(flags.pcap, (await import('../simulate-pcap.js')).captureOf(cycles));
   }
   timeline.end();
 
