@@ -2,7 +2,7 @@
 export default {
   mutate: ['src/fsoe/**/*.ts', 'models/tables/master.ts', 'models/tables/slave.ts'],
   testRunner: 'vitest',
-  vitest: { configFile: 'test/mutation.config.js', related: false },
+  vitest: { configFile: 'test/mutation/vitest.config.js', related: false },
   ignorePatterns: ['dist', 'coverage', 'reports'],
   reporters: ['clear-text', 'json', 'progress-append-only'],
   clearTextReporter: { reportTests: false, logTests: false },

@@ -74,9 +74,9 @@ const PLAY = {
 };
 
 /** Runs each path, and goes on from its end to Data: a variable that a row left wrong shows only later. */
-function rowsTaken(role, config, paths, engine) {
+function rowsTaken(role, config, engine) {
   const rows = new Set();
-  for (const { steps } of paths) {
+  for (const { steps } of pathsFor(role, config)) {
     const duel = new Duel(role, config, engine);
     duel.write([0xa5, 0x5a, 0x3c]);
     for (const { event } of steps) {
@@ -95,12 +95,11 @@ describe.each([
 ])('%s', (role, count) => {
   const sizes = role === 'master' ? { outputSize: 1, inputSize: 4 } : { outputSize: 4, inputSize: 1 };
   const config = { ...OPTIONS, ...sizes };
-  const paths = pathsFor(role, config);
 
   test(`the engine follows the model along paths that take all ${count} rows`, () => {
     const all = new Set(TABLES[role].rows.map(rowKey));
     expect(all.size).toBe(count);
-    expect(rowsTaken(role, config, paths)).toEqual(all);
+    expect(rowsTaken(role, config)).toEqual(all);
   });
 
   test('an engine that answers a wrong CRC with the wrong code is caught', () => {
@@ -111,6 +110,6 @@ describe.each([
         }
       };
     const engine = { Master: spoil(ENGINE.Master), Slave: spoil(ENGINE.Slave) };
-    expect(() => rowsTaken(role, config, paths, engine)).toThrow(/INVALID_DATA/);
+    expect(() => rowsTaken(role, config, engine)).toThrow(/INVALID_DATA/);
   });
 });
