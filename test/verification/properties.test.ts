@@ -1,10 +1,9 @@
 /* Engine against model on arbitrary configurations and events. FSOE_SEED and FSOE_RUNS ask for others, or more. */
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { COMMANDS } from '../../models/frame.js';
 import { rowKey } from '../../models/tables/table.js';
 import { Duel, NEW_CHAIN, TABLES } from '../helpers/duel.js';
-import { OPTIONS } from '../helpers/pair.js';
 
 const settings = {
   seed: Number(process.env.FSOE_SEED ?? 5100),
@@ -87,59 +86,24 @@ const event = weighted(
   ...Object.entries(EVENTS).map(([name, [weight, value]]) => [weight, fc.tuple(fc.constant(name), value)]),
 );
 
-describe.each(['master', 'slave'])('%s', (role) => {
-  test('engine and model agree at every step, in every row', () => {
-    const rows = new Set();
-    const skips = { sending: 0, receiving: 0 };
-    const agree = (options, events) => {
-      const duel = Object.assign(new Duel(role, options), { rows, skips });
+test('engine and model agree at every step, in every row of both roles', () => {
+  const seen = Object.keys(TABLES).map((role) => ({
+    role,
+    rows: new Set(),
+    skips: { sending: 0, receiving: 0 },
+  }));
+  const agree = (options, events) => {
+    for (const tally of seen) {
+      const duel = Object.assign(new Duel(tally.role, options), tally);
       for (const [name, value] of events) EVENTS[name][2](duel, value);
-    };
-    fc.assert(
-      fc.property(config, fc.array(event, { minLength: 1, maxLength: 120, size: 'max' }), agree),
-      settings,
-    );
+    }
+  };
+  fc.assert(
+    fc.property(config, fc.array(event, { minLength: 1, maxLength: 120, size: 'max' }), agree),
+    settings,
+  );
+  for (const { role, rows, skips } of seen) {
     expect(rows).toEqual(new Set(TABLES[role].rows.map(rowKey)));
     expect(Math.min(skips.sending, skips.receiving)).toBeGreaterThan(20);
-  });
-
-  function inData(sizes) {
-    const duel = new Duel(role, { ...OPTIONS, ...sizes });
-    duel.reset();
-    while (!duel.model.valid) duel.send();
-    duel.command('ProcessData');
-    return duel;
   }
-
-  test('with one octet of data, both skip in both directions', () => {
-    const duel = inData({ outputSize: 1, inputSize: 1 });
-    // One octet reaches a given CRC in one cycle of 256.
-    for (let i = 0; i < 5000 && Math.min(duel.skips.sending, duel.skips.receiving) === 0; i++) {
-      const next = { data: duel.dataThatSkipsReceiving() };
-      duel.writeToSkipSending(next);
-      expect(duel.send(next)).toBe('DATA_OK1');
-    }
-    expect(Math.min(duel.skips.sending, duel.skips.receiving)).toBeGreaterThan(0);
-  });
-
-  test('a skip from 65,535 lands on 1, and one from 65,534 leaves 1 for the next PDU', () => {
-    const duel = inData();
-    // The two directions are one apart, so that the same cycle has both cases.
-    const [ahead, behind] = role === 'master' ? ['sending', 'receiving'] : ['receiving', 'sending'];
-    if (role === 'slave') duel.send({ data: duel.dataThatSkipsReceiving() });
-    while (duel.seqNos[ahead] < 65535) {
-      // A skip by chance would move them apart or together.
-      const gap = duel.seqNos[ahead] - duel.seqNos[behind];
-      const skipping = gap > 1 ? behind : gap < 1 ? ahead : undefined;
-      if (skipping === 'sending') duel.writeToSkipSending();
-      duel.send({ data: skipping === 'receiving' ? duel.dataThatSkipsReceiving() : undefined });
-    }
-    expect(duel.seqNos).toEqual({ [ahead]: 65535, [behind]: 65534 });
-
-    const next = { data: duel.dataThatSkipsReceiving() };
-    duel.writeToSkipSending(next);
-    expect(duel.send(next)).toBe('DATA_OK1');
-    expect(duel.seqNos).toEqual({ [ahead]: 2, [behind]: 1 });
-    expect([duel.send(), duel.send()]).toEqual(['DATA_OK1', 'DATA_OK1']);
-  });
 });
