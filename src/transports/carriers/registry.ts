@@ -1,7 +1,8 @@
 import { FsoeError, mustBe } from '../../support/error.js';
 import type { LineDefaults } from '../links/line.js';
 import type { Line, LinkKind } from '../links/link.js';
-import { readSettings, whole } from '../links/settings.js';
+import { readSettings } from '../links/settings.js';
+import { SPEED } from '../links/url.js';
 import type { Role } from './sizes.js';
 import type { Framer, Slot } from './slot.js';
 import { bmsCanSlot, plainCanSlot } from './slots/can.js';
@@ -54,7 +55,7 @@ export function lineDefaultsOf({ carrier }: CarrierChoice): LineDefaults {
 }
 
 export function withBaudRate({ kind, baudRate, octetBits }: Line, given: number | undefined): Line {
-  const override = readSettings({ baudRate: whole(50, 20_000_000) }, [['baudRate', given]], 'a carrier');
+  const override = readSettings(SPEED, [['baudRate', given]], 'a carrier');
   return { kind, baudRate, octetBits, ...override };
 }
 

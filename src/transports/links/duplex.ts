@@ -34,5 +34,5 @@ export function duplexLink(
 ): Promise<Link> {
   const once = typeof source !== 'function';
   const open = async (sink: Sink): Promise<Handle> => streamHandle(once ? source : await source(), sink);
-  return new ManagedLink({ name, kind: 'stream', baudRate, once, open }, watch).start();
+  return new ManagedLink({ kind: 'stream', baudRate }, { name, once, open }, watch).start();
 }

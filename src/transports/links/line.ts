@@ -29,9 +29,9 @@ export const DEFAULT_BIT_RATE = 500_000;
 export function lineOf({ scheme, settings }: LinkAddress, defaults: LineDefaults): Line {
   switch (scheme) {
     case 'udp':
-      return { kind: 'datagram' };
+      return { kind: 'datagram', baudRate: settings.baudRate };
     case 'tcp':
-      return { kind: 'stream' };
+      return { kind: 'stream', baudRate: settings.baudRate };
     case 'memory':
       return { kind: settings.kind ?? defaults.kind ?? 'datagram' };
     case 'serial': {

@@ -6,6 +6,7 @@ import { SendQueue, copyMessage, refusalOf, type Message } from './send-queue.js
 const FIRST_RETRY_MS = 50;
 const LAST_RETRY_MS = 2000;
 const LINGER_MS = 500;
+const RETELL_MS = 10_000;
 
 /** An open socket, port or stream. */
 export interface Handle {
@@ -22,7 +23,7 @@ export interface Sink {
 }
 
 /** All that differs between one kind of link and another. */
-export interface Driver extends Line {
+export interface Driver {
   readonly name: string;
   readonly open: (sink: Sink, signal: AbortSignal) => Promise<Handle>;
   /** Whether a failure of the first `open` only means that the partner is not there yet. */
@@ -50,8 +51,9 @@ export class ManagedLink implements Link {
   readonly #data = new Listeners<Parameters<DataListener>>();
   readonly #events = new Listeners<[LinkEvent]>();
   readonly #queue = new SendQueue();
-  /** What has been reported since data last came, so that a lasting trouble is told once. */
+  /** What has been reported. A lasting trouble is told once, or every RETELL_MS if data comes in between. */
   readonly #told = new Set<string>();
+  #toldAtMs = 0;
   #attempt = new AbortController();
   #handle: Handle | undefined;
   #writing = false;
@@ -63,10 +65,8 @@ export class ManagedLink implements Link {
   #onIdle: (() => void) | undefined;
   #closing: Promise<void> | undefined;
 
-  constructor(driver: Driver, { onEvent, silenceMs = 0 }: WatchOptions) {
-    this.kind = driver.kind;
-    this.baudRate = driver.baudRate;
-    this.octetBits = driver.octetBits;
+  constructor(line: Line, driver: Driver, { onEvent, silenceMs = 0 }: WatchOptions) {
+    ({ kind: this.kind, baudRate: this.baudRate, octetBits: this.octetBits } = line);
     this.#driver = driver;
     this.#silenceMs = silenceMs;
     if (onEvent) this.#events.add(onEvent);
@@ -162,7 +162,7 @@ export class ManagedLink implements Link {
   #hear(octets: Uint8Array, canId: number | undefined): void {
     // Data, not opening, ends the back-off: a partner may accept and hang up at once, for ever.
     this.#retryMs = FIRST_RETRY_MS;
-    if (this.#queue.empty) this.#told.clear();
+    if (this.#told.size > 0 && performance.now() - this.#toldAtMs > RETELL_MS) this.#told.clear();
     if (this.#silenceMs > 0) {
       this.#silenceTimer ??= setTimeout(
         () => this.#lose(`nothing came for ${this.#silenceMs} ms`),
@@ -220,6 +220,7 @@ export class ManagedLink implements Link {
   #tell(type: 'down' | 'problem', error: FsoeError): void {
     if (this.#told.has(error.message)) return;
     this.#told.add(error.message);
+    this.#toldAtMs = performance.now();
     this.#events.call({ type, message: error.message, error });
   }
 }

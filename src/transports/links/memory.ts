@@ -64,7 +64,7 @@ const named = new Map<string, Set<MemoryLink>>();
 /** Two ends of a link within this process. What one sends, the other hears before `send` returns. */
 export function memoryLinkPair(kind: LinkKind = 'datagram'): [Link, Link] {
   const ends = new Set<MemoryLink>();
-  return [new MemoryLink('memory:', kind, ends), new MemoryLink('memory:', kind, ends)];
+  return [new MemoryLink('memory', kind, ends), new MemoryLink('memory', kind, ends)];
 }
 
 /** One end of `memory:NAME`. The first two to ask for a name meet. */

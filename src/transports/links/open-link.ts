@@ -39,19 +39,20 @@ export async function openLink(url: string, options: LinkOptions = {}): Promise<
       if (endpoint.listen && address.settings.localPort)
         throw mustBe('INVALID_OPTION', 'link', 'a URL with localPort only if it connects', url);
       // Reopening would mend nothing: the socket holds no connection.
-      return new ManagedLink(udpDriver(endpoint, address.settings.localPort), {
+      return new ManagedLink(line, udpDriver(endpoint, address.settings.localPort), {
         ...watch,
         silenceMs: 0,
       }).start();
     }
-    if (endpoint.listen) return new ManagedLink(await tcpListener(endpoint), watch).startWaiting();
-    return new ManagedLink(tcpCaller(endpoint), watch).start();
+    if (endpoint.listen) return new ManagedLink(line, await tcpListener(endpoint), watch).startWaiting();
+    return new ManagedLink(line, tcpCaller(endpoint), watch).start();
   }
 
   const name = `${address.scheme}:${address.path}`;
   const isPatient = (): boolean => address.settings.wait === true;
   return new ManagedLink(
-    { ...line, name, isPatient, open: await deviceOpener(address, options) },
+    line,
+    { name, isPatient, open: await deviceOpener(address, options) },
     watch,
   ).start();
 }

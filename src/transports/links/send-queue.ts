@@ -44,10 +44,6 @@ export class SendQueue {
     return this.#messages.shift();
   }
 
-  get empty(): boolean {
-    return this.#messages.length === 0;
-  }
-
   clear(): void {
     this.#messages = [];
   }

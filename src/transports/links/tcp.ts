@@ -11,7 +11,7 @@ const SOCKET_OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 
 export function tcpCaller({ host, port }: Endpoint): Driver {
   return {
     name: endpointName('tcp', host, port),
-    kind: 'stream',
+
     isPatient: (cause) => (cause as NodeJS.ErrnoException).code !== 'ENOTFOUND',
     async open(sink, signal) {
       const socket = connect({ host, port, ...SOCKET_OPTIONS });
@@ -51,7 +51,7 @@ export async function tcpListener({ host, port }: Endpoint): Promise<Driver> {
   server.on('error', (error) => served?.problem(error));
   return {
     name: endpointName('tcp', host, (server.address() as AddressInfo).port),
-    kind: 'stream',
+
     async open(sink, signal) {
       while (!waiting || waiting.destroyed) await once(server, 'connection', { signal });
       const socket = waiting;

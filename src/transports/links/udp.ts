@@ -29,7 +29,6 @@ class Senders {
 
 export function udpDriver({ host, port, listen }: Endpoint, localPort: number | undefined): Driver {
   return {
-    kind: 'datagram',
     get name() {
       return endpointName('udp', host, port);
     },

@@ -1,11 +1,12 @@
 import { mustBe } from '../../support/error.js';
 import { readSettings, choice, flag, whole, type Settings } from './settings.js';
 
+export const SPEED = { baudRate: whole(50, 20_000_000) };
 const SILENCE = { silenceMs: whole(0, 3_600_000) };
 const DEVICE = { ...SILENCE, wait: flag() };
 const SERIAL = {
   ...DEVICE,
-  baudRate: whole(50, 20_000_000),
+  ...SPEED,
   parity: choice('none', 'even', 'odd'),
   dataBits: choice(7, 8),
   stopBits: choice(1, 2),
@@ -16,8 +17,8 @@ export const CAN_BIT_RATES = [1e4, 2e4, 5e4, 1e5, 125e3, 25e4, 5e5, 8e5, 1e6] as
 
 /** What may follow the `?` of each scheme. */
 const SETTINGS = {
-  udp: { localPort: whole(1, 65535) },
-  tcp: SILENCE,
+  udp: { ...SPEED, localPort: whole(1, 65535) },
+  tcp: { ...SPEED, ...SILENCE },
   serial: SERIAL,
   slcan: { ...SERIAL, bitRate: choice(...CAN_BIT_RATES) },
   socketcan: { ...DEVICE, bitRate: whole(1000, 1_000_000) },

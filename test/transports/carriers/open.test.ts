@@ -129,7 +129,7 @@ describe('refusals', () => {
     async (id) => {
       const carrier = await openCarrier({ link: memoryLinkPair()[0], role: 'master', carrier: id });
       const first = carrier.port(sizes);
-      expect(() => carrier.port(sizes)).toThrow(/channel 0 of memory: is in use/);
+      expect(() => carrier.port(sizes)).toThrow(/channel 0 of memory is in use/);
       await first.close();
       expect(carrier.port(sizes).receive(0)).toBeUndefined();
     },

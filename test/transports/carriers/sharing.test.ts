@@ -106,7 +106,7 @@ describe('on a half-duplex bus', () => {
       void dead.ports.slave.close();
       rig.exchange(5);
       expect(rig.faults).toEqual([]);
-      expect(rig.events).toEqual(['memory:: channel 1 gave no answer in 50 ms']);
+      expect(rig.events).toEqual(['memory: channel 1 gave no answer in 50 ms']);
     },
   );
 

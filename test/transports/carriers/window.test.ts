@@ -25,10 +25,10 @@ async function end(role, options = {}) {
   return {
     events,
     cycle,
-    /** What the port sends in the cycle after this frame, without its CRC. */
+    /** What the port sends after this frame, without its CRC. A vendor's function ends only at a silence. */
     ask(code, data, unit = 17) {
       other.send(modbusRtu.encodeRaw({ unit, code, data }));
-      cycle();
+      for (let i = 0; i < 30; i++) cycle();
       return heard.splice(0).at(-1);
     },
   };
@@ -48,6 +48,12 @@ describe("a slave's window", () => {
     expect((await end('slave')).ask(code, data)).toBe(reply);
   });
 
+  test("refuses a vendor's function, also after other requests", async () => {
+    const slave = await end('slave');
+    slave.ask(3, '81000009');
+    expect(slave.ask(0x41, '0102')).toBe('11c101');
+  });
+
   test.each([0, 1, 18])('is silent for unit %i', async (unit) => {
     expect((await end('slave')).ask(16, '8000000306838080808080', unit)).toBeUndefined();
   });
@@ -65,7 +71,7 @@ test('a master tells, once, that its unit refuses the window', async () => {
   master.cycle();
   master.ask('exception', '9002');
   master.ask('exception', '9002');
-  expect(master.events).toEqual(['memory:: unit 17 refuses the window: illegalDataAddress']);
+  expect(master.events).toEqual(['memory: unit 17 refuses the window: illegalDataAddress']);
 });
 
 test.each(['modbus-rtu', 'rrc', 'sentry-vision', 'bms-can'])(

@@ -8,7 +8,8 @@ import { openCanSocket } from '../../../src/transports/links/socketcan.js';
 async function linkOn(open) {
   const [heard, events] = [[], []];
   const link = await new ManagedLink(
-    { name: 'can', kind: 'can', open },
+    { kind: 'can' },
+    { name: 'can', open },
     { onEvent: ({ message }) => events.push(message) },
   ).start();
   link.onData((octets, canId) => heard.push(`${canId.toString(16)}#${toHex(octets)}`));

@@ -24,7 +24,11 @@ async function bench(options = {}) {
     };
   };
   const onEvent = ({ type, message }) => events.push(`${type}: ${message}`);
-  const link = await new ManagedLink({ name: 'it', kind: 'stream', open }, { onEvent, ...options }).start();
+  const link = await new ManagedLink(
+    { kind: 'stream' },
+    { name: 'it', open },
+    { onEvent, ...options },
+  ).start();
   return { link, device, events };
 }
 
@@ -79,6 +83,16 @@ describe('a link that is lost', () => {
     expect(events.slice(1)).toEqual(['down: it is down: nothing came for 300 ms', 'up: it is up']);
     expect([device.opens, device.held, heard.mock.calls.length]).toEqual([[0, 1750], 1, 3]);
   });
+});
+
+test('a problem that comes with every message is told every 10 s', async () => {
+  const { device, events } = await bench();
+  for (let i = 0; i < 250; i++) {
+    device.sink.data(octet(1));
+    device.sink.problem('refused');
+    await vi.advanceTimersByTimeAsync(100);
+  }
+  expect(events.slice(1)).toEqual(Array(3).fill('problem: it has a problem: refused'));
 });
 
 describe('the queue', () => {

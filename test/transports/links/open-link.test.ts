@@ -97,6 +97,10 @@ describe.each(['udp', 'tcp'])('%s', (scheme) => {
     }
   });
 
+  test('can state the speed of a line behind a gateway', async () => {
+    expect((await opened(`${scheme}+listen://:0?baudRate=9600`)).link.baudRate).toBe(9600);
+  });
+
   test('an address that is taken is refused', async () => {
     const { link } = await opened(`${scheme}+listen://:0`);
     await expect(openLink(link.name, { listen: true })).rejects.toMatchObject({

@@ -137,9 +137,9 @@ function windowFramer(window: Window, role: Role, settings: Settings<typeof SETT
           ? { ordinary }
           : { channel, ordinary, ...hearReply(channel, code, data) };
       }
-      // Replies to functions 5 and 6 equal their requests, and no one else answers for this unit.
+      // No one else answers for this unit, so what cannot be our own echo is a request.
       const asked =
-        sound.direction === 'to-device' || code === FUNCTIONS.writeCoil || code === FUNCTIONS.writeRegister;
+        sound.direction === 'to-device' || (code !== READ && code !== WRITE && code !== EXCEPTION);
       return { channel, ordinary, ...(asked && hearRequest(channel, Number(code), data)) };
     });
 
