@@ -5,9 +5,9 @@ import fc from 'fast-check';
 fc.configureGlobal({ endOnFailure: true });
 
 await import('../models/machine.test.js');
-await import('../verification/properties.test.js');
-await import('../fsoe/corners.test.js');
 await import('../fsoe/crc.test.js');
+await import('../fsoe/corners.test.js');
 await import('../fsoe/node.test.js');
+await import('../verification/properties.test.js');
 await import('../verification/paths.test.js');
 await import('../verification/skips.test.js');
