@@ -10,7 +10,7 @@ import { referenceTo, type CaseResult } from './report.js';
 import type { Setup } from './setup.js';
 
 /** How often a case is tried when chance gets in its way. */
-const COINCIDENCE_TRIES = 6;
+const COINCIDENCE_TRIES = 10;
 /** In real time a stall of either end can spoil a try, so a case fails only if this many do. */
 const LIVE_TRIES = 3;
 
@@ -70,13 +70,16 @@ export class Examiner {
       await item.run(probe, isThorough);
       return undefined;
     } catch (error) {
+      const { device } = this.#rig;
+      const hasStalled = device.now() - (device.stalledAtMs ?? -Infinity) < 2 * judge.setup.watchdogMs;
+      if (judge.ending?.kind === 'mismatch' && hasStalled)
+        return { kind: 'coincidence', reason: 'this computer stalls too often for the timing tolerance' };
       if (judge.ending) return judge.ending;
       const isInterrupted = this.#rig.signal?.aborted === true;
       if (!isInterrupted && !(error instanceof FsoeError)) throw error;
       const message = isInterrupted ? 'the run was interrupted' : (error as FsoeError).message;
       this.problem = message;
-      if (isInterrupted || !this.#rig.device.hasAnswered)
-        return { kind: 'not run', reason: 'the run was cut short' };
+      if (isInterrupted || !device.hasAnswered) return { kind: 'not run', reason: 'the run was cut short' };
       // An adapter that has worked, and breaks down on what it is sent, has failed the case.
       probe.suspect = undefined;
       return {

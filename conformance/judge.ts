@@ -110,9 +110,11 @@ export class Judge {
     const { wire, row } = this;
     if (!changed) {
       const after = this.#predict(event);
+      const { patienceMs, settleMs } = this.waits;
       // A new session ID may repeat the old one, but only time can tell that from a slow answer.
-      const isSilent = sameOctets(after.variables.pdu, wire.sight.tx ?? []) && !drawsSessionId(row);
-      const untilMs = fromMs + (isSilent ? this.waits.settleMs : this.waits.patienceMs);
+      const silenceMs = drawsSessionId(row) ? Math.max(patienceMs / 2, settleMs) : settleMs;
+      const untilMs =
+        fromMs + (sameOctets(after.variables.pdu, wire.sight.tx ?? []) ? silenceMs : patienceMs);
       while (!changed && wire.sight.atMs < untilMs) {
         this.checkMeanwhile(after);
         changed = await this.look();

@@ -49,7 +49,9 @@ export async function synchronise(judge: Judge, partner: Partner): Promise<void>
   // The device takes only a PDU that differs from the last, so the error code changes from one time to the next.
 
   const code = 0x80 + (judge.rig.resetCount % 0x80);
-  await speakFirst(judge, partner, code, judge.waits.patienceMs);
+  // A master's answer may be the Session PDU that it shows already, and its watchdog runs meanwhile.
+  const mayStay = judge.setup.role === 'master' && judge.wire.sight.tx[0] === COMMANDS.Session;
+  await speakFirst(judge, partner, code, judge.waits.patienceMs / (mayStay ? 2 : 1));
 }
 
 /** Sends Reset, and judges only the PDU that the device settles on: what it sent before is no answer to it. */

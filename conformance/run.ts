@@ -22,7 +22,7 @@ import {
   type Status,
 } from './report.js';
 import { isCostly, isOctetByOctet, startUpCycles, type Setup } from './setup.js';
-import { Timing } from './timing.js';
+import { Timing, type Waits } from './timing.js';
 
 const DEFAULT_TIMEOUT_MS = 10_000;
 
@@ -65,9 +65,9 @@ function tasksOf({ role, cases: patterns }: ConformanceOptions, profiles: readon
   return [...used.map((profile) => ({ item: START_UP, profiles: [profile] })), ...tasks];
 }
 
-async function openDevice(options: ConformanceOptions, cycleMs: number): Promise<Device> {
+async function openDevice(options: ConformanceOptions, waits: Waits): Promise<Device> {
   const { adapter, port, timeoutMs = DEFAULT_TIMEOUT_MS, signal } = options;
-  if (adapter === undefined) return openLiveDevice(port!, cycleMs);
+  if (adapter === undefined) return openLiveDevice(port!, waits);
   if (typeof adapter === 'function') return new AdapterDevice(adapter);
   const child = new AdapterProcess(adapter, timeoutMs, signal);
   return new AdapterDevice(
@@ -194,7 +194,7 @@ export async function runConformance(options: ConformanceOptions): Promise<Repor
   const tasks = tasksOf(options, profiles);
   const isLive = adapter === undefined;
   const timing = new Timing(isLive, options);
-  const device = await openDevice(options, timing.waits(profiles[0].setups[0].watchdogMs).cycleMs);
+  const device = await openDevice(options, timing.waits(profiles[0].setups[0].watchdogMs));
   const run = new Run({ ...options, seed }, device, timing);
   try {
     for (const task of tasks) {

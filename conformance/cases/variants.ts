@@ -19,7 +19,7 @@ import {
   type Lie,
 } from '../partner.js';
 import type { Position } from '../probe.js';
-import { receivedSize, type Setup } from '../setup.js';
+import { dataSizes, receivedSize, type Setup } from '../setup.js';
 
 export interface Situation {
   readonly state: State;
@@ -170,14 +170,19 @@ function plan(setup: Setup, isThorough: boolean): Map<Row, Variant[]> {
   return chosen;
 }
 
-const plans = {
-  plain: new WeakMap<Setup, Map<Row, Variant[]>>(),
-  thorough: new WeakMap<Setup, Map<Row, Variant[]>>(),
-};
+const plans = new Map<string, Map<Row, Variant[]>>();
 
 /** The variants of each row that can be taken on this connection, the plainest first. */
 export function variantsOf(setup: Setup, isThorough = false): ReadonlyMap<Row, readonly Variant[]> {
-  const known = isThorough ? plans.thorough : plans.plain;
-  if (!known.has(setup)) known.set(setup, plan(setup, isThorough));
-  return known.get(setup)!;
+  const { role, applicationParameters, watchdogMs, connectionId } = setup;
+  const key = [
+    role,
+    dataSizes(setup),
+    applicationParameters.length,
+    watchdogMs,
+    connectionId,
+    isThorough,
+  ].join();
+  if (!plans.has(key)) plans.set(key, plan(setup, isThorough));
+  return plans.get(key)!;
 }

@@ -29,6 +29,8 @@ export interface Device {
   readonly controls?: Controls;
   /** Whether it has ever shown a PDU. */
   readonly hasAnswered: boolean;
+  /** In real time, when this process was last kept from running for long. */
+  readonly stalledAtMs?: number;
   now(): number;
   /**
    * Offers `rx`, with `mine` as the device's own safe data, and looks at the device at `atMs`.

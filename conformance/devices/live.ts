@@ -1,12 +1,13 @@
 /* A device at the other end of a link, in real time. */
 import { sameOctets } from '../../src/support/octets.js';
 import type { PduPort } from '../../src/transports/index.js';
+import type { Waits } from '../timing.js';
 import type { Device, Sight } from './device.js';
 
 /** Opens the runner's end of the channel. A port that can tell when a PDU arrives calls `onPdu`. */
 export type PortOpener = (onPdu: () => void) => PduPort | Promise<PduPort>;
 
-export async function openLiveDevice(open: PortOpener, cycleMs: number): Promise<Device> {
+export async function openLiveDevice(open: PortOpener, { cycleMs, toleranceMs }: Waits): Promise<Device> {
   let wake: (() => void) | undefined;
   let arrived = false;
   const port = await open(() => {
@@ -18,6 +19,8 @@ export async function openLiveDevice(open: PortOpener, cycleMs: number): Promise
   let tx: Uint8Array | undefined;
   let sent: Uint8Array | undefined;
   let sentAtMs = -Infinity;
+  let lookedAtMs = 0;
+  let stalledAtMs: number | undefined;
 
   const pause = (ms: number): Promise<void> =>
     new Promise((resolve) => {
@@ -38,7 +41,9 @@ export async function openLiveDevice(open: PortOpener, cycleMs: number): Promise
 
   function hasChanged(): boolean {
     arrived = false;
-    const pdu = port.receive(now());
+    if (now() - lookedAtMs > cycleMs + Math.max(5, toleranceMs / 2)) stalledAtMs = now();
+    lookedAtMs = now();
+    const pdu = port.receive(lookedAtMs);
     if (!pdu || (tx && sameOctets(pdu, tx))) return false;
     tx = Uint8Array.from(pdu);
     return true;
@@ -47,6 +52,9 @@ export async function openLiveDevice(open: PortOpener, cycleMs: number): Promise
   return {
     get hasAnswered() {
       return tx?.some((octet) => octet !== 0) ?? false;
+    },
+    get stalledAtMs() {
+      return stalledAtMs;
     },
     now,
     async cycle(rx, _mine, atMs): Promise<Sight> {

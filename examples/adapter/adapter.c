@@ -16,10 +16,13 @@ static size_t own_size, their_size; /* 0 until a node is configured */
 static const char *value_of(const char *key) {
   char quoted[32];
   snprintf(quoted, sizeof quoted, "\"%s\"", key);
-  const char *found = strstr(line, quoted);
-  if (!found) return "";
-  found += strlen(quoted);
-  return found + strspn(found, " \t:");
+  for (const char *found = line; (found = strstr(found, quoted));) {
+    found += strlen(quoted);
+    found += strspn(found, " \t");
+    /* "command" is a value as well as a key. */
+    if (*found == ':') return found + strspn(found, " \t:");
+  }
+  return "";
 }
 
 static bool is(const char *key, const char *text) {

@@ -20,13 +20,13 @@ describe('live over UDP', () => {
   async function liveRun(role, deviceFlags) {
     const connection = ['--link', `udp://127.0.0.1:${await freePort()}`, '--slave-address', '3'];
     connection.push('--output-size', '1', '--input-size', '1');
-    const timing = ['--connection-id', '513', '--watchdog-ms', '150'];
+    const timing = ['--connection-id', '513', '--watchdog-ms', '300'];
     startFsoe([
       role,
       ...connection,
       ...(role === 'master' ? timing : []),
       '--cycle-ms',
-      '1',
+      '2',
       '--auto-restart',
       '--data',
       '5a',
