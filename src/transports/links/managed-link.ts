@@ -88,6 +88,7 @@ export class ManagedLink implements Link {
 
   /** Starts without waiting, for a driver whose handle comes when a partner calls. */
   startWaiting(): this {
+    this.#events.call({ type: 'down', message: `${this.name} waits for a caller` });
     this.#reopen();
     return this;
   }

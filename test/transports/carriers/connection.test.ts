@@ -89,3 +89,21 @@ describe.each(CHOICES)('$name', (choice) => {
     expect(rig.faults).toEqual([]);
   });
 });
+
+test.each(['gosuncn', 'motion-platform', 'rwh743', 'sentry-vision'])(
+  '%s: late datagrams do not cost the connection',
+  (carrier) => {
+    const rig = new Rig({ carrier, link: 'udp://:1', size: 32, patience: 6 });
+    const random = new Random(3);
+    const history = [[], []];
+    let late = 0;
+    rig.line.tap = ({ from, octets }) => {
+      history[from].push(octets);
+      if (random.below(8) > 0) return octets;
+      late++;
+      return random.pick(history[from].slice(-200));
+    };
+    while (late < 100) rig.exchange();
+    expect(rig.faults).toEqual([]);
+  },
+);

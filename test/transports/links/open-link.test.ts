@@ -136,7 +136,7 @@ test('tcp: a new caller takes over from one that never hung up', async () => {
   await pass(old, listener, 1);
   old.link.onEvent(() => void old.link.close());
   await pass(await opened(listener.link.name), listener, 2);
-  expect(listener.events[1]).toMatch(/another caller takes over/);
+  expect(listener.events.slice(0, 3).join()).toMatch(/waits for a caller.* is up.*another caller takes over/);
 });
 
 describe('memory', () => {
