@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { DRIVE_CONTROL, DRIVE_STATUS } from '../../src/host/index.js';
@@ -113,6 +114,7 @@ test('a misspelt name cannot be written, and signals print as plain values', () 
   const [master] = makeRig().masters;
   expect(() => (master.outputs.levle = 1)).toThrow(/c0.outputs.levle is not a signal; did you mean level\?/);
   expect(JSON.stringify(master.outputs)).toBe('{"on":false,"level":0}');
+  expect(inspect(master.outputs)).toBe('{ on: false, level: 0 }');
 });
 
 test('TypeScript takes the types of signals from their declaration', async () => {

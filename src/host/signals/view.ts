@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { FsoeError } from '../../support/error.js';
 import { hintFor } from '../names.js';
 import type { Field } from './layout.js';
@@ -37,6 +38,11 @@ export function viewMaker({ side, own, fields, unlatched }: ViewLayout): ViewMak
     constructor(source: SignalSource, data: Uint8Array) {
       this.#source = source;
       this.#data = data;
+    }
+
+    /** So that `console.log` shows values, not accessors. */
+    [inspect.custom](): object {
+      return { ...this };
     }
 
     static sourceOf(view: View): SignalSource | undefined {
