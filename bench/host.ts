@@ -102,27 +102,30 @@ function allocation(plant: Plant, exchanges = 200): number {
 
 export async function run(): Promise<void> {
   const rows = [['connections', 'logic', 'scan µs', 'ns a connection', 'octets held by each']];
-  const measure = (count: number, withLogic: boolean): Plant => {
-    const plant = makePlant(count, withLogic);
+  const measure = (count: number, logic: boolean): Plant => {
+    const plant = makePlant(count, logic);
     const scans = Math.max(20, Math.round(1e6 / count));
     scanTime(plant, scans);
     const us = scanTime(plant, scans);
     const figures = [us, (1000 * us) / count, plant.memory].map((figure) => figure.toFixed(0));
-    rows.push([String(count), withLogic ? 'reads and writes each' : 'none', ...figures]);
+    rows.push([String(count), logic ? 'reads and writes each' : 'none', ...figures]);
     return plant;
   };
   const plant = measure(1000, false);
-  const allocated = [plant, measure(1000, true)].map((each) => allocation(each).toFixed(1));
+  const withLogic = measure(1000, true);
   for (const count of [10_000, 65_535]) measure(count, false);
   console.log(columns(rows));
-  console.log(`\nOctets allocated by a scan of 1,000: ${allocated[0]}, and with the logic ${allocated[1]}`);
 
   const before = memoryInUse();
   for (let i = 0; i < 10_000; i++) exchange(plant);
   checkRunning(plant);
   console.log(
-    `Growth of memory over 10 million cycles of master connections: ${((memoryInUse() - before) / 1000).toFixed(1)} kB`,
+    `\nGrowth of memory over 10 million cycles of master connections: ${((memoryInUse() - before) / 1000).toFixed(1)} kB`,
   );
+
+  // By now the compiler has seen enough scans to have finished its work.
+  const [bare, full] = [plant, withLogic].map((each) => allocation(each).toFixed(1));
+  console.log(`Octets allocated by a scan of 1,000: ${bare}, and with the logic ${full}`);
 
   const small = makePlant(32, true);
   const { cycles, overruns, jitterMs } = await runCycles(() => exchange(small), {

@@ -60,7 +60,7 @@ for (let hadTorque = false; nowMs < 1000; nowMs++) {
   doorIsClosed = !during(200, 400);
   if (!during(600, 700)) plc.scan(nowMs);
   drive.scan(nowMs);
-  if (hasTorque() !== hadTorque)
-    say((hadTorque = hasTorque()) ? 'the drive has torque' : 'the drive is in STO');
+  if (hasTorque() !== hadTorque) say(hasTorque() ? 'the drive has torque' : 'the drive is in STO');
+  hadTorque = hasTorque();
   speed = hadTorque ? Math.min(speed + 10, 1500) : Math.max(speed - 10, 0);
 }

@@ -32,7 +32,7 @@ export interface HostOptions {
   readonly autoRestart?: boolean;
   /** Called at the end of a scan, when all has been sent. */
   readonly onEvent?: (event: HostEvent) => void;
-  /** Measures the time since the last scan. The default is `performance.now`; under virtual time, give that. */
+  /** Measures the time since the last scan. The default is the system's monotonic clock; under virtual time, give that. */
   readonly clock?: () => number;
   /** Takes the steps of every connection. */
   readonly recording?: Recording;
@@ -61,7 +61,7 @@ export class Host {
   constructor(options: HostOptions = {}) {
     checkHostOptions(options);
     this.#options = { ...options };
-    this.#context = new ScanContext(options.clock ?? (() => performance.now()));
+    this.#context = new ScanContext(options.clock);
     this.#claims = new Claims(options.image);
   }
 

@@ -1,5 +1,11 @@
 import type { HostEvent } from './types.js';
 
+/** In place of `performance.now`, whose result is always boxed on the heap. */
+function monotonicMs(): number {
+  const time = process.hrtime();
+  return time[0] * 1e3 + time[1] / 1e6;
+}
+
 /** What a host shares with its connections: the time, what it is doing, and the events still to be told. */
 export class ScanContext {
   /** The time of the current or last scan. */
@@ -12,13 +18,17 @@ export class ScanContext {
 
   readonly #clock: () => number;
   #clockAtScanMs = -Infinity;
+  /** Behind a proxy it is compiled by itself. Inlined into a scan, it can lose its callees and allocate. */
+  readonly #noteClock = new Proxy(() => {
+    this.#clockAtScanMs = this.#clock();
+  }, {});
 
-  constructor(clock: () => number) {
+  constructor(clock = monotonicMs) {
     this.#clock = clock;
   }
 
   beginScan(nowMs: number): void {
-    this.#clockAtScanMs = this.#clock();
+    this.#noteClock();
     this.nowMs = nowMs;
     this.scanning = true;
   }

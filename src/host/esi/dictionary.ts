@@ -108,9 +108,11 @@ function valueOctets(text: string, baseType: string): Uint8Array | undefined {
 /** An object lists its members' defaults by name. Where the names do not tell, their order may. */
 function infoFor(member: Member, members: readonly Member[], object: Element): Element | undefined {
   const items = object.all('Info', 'SubItem');
-  const namesakes = members.filter(({ name }) => name === member.name);
+  const isNamesake = ({ name }: { name: string }): boolean => bareName(name) === bareName(member.name);
   const item =
-    items.filter(({ name }) => member.name !== '' && name === member.name).at(namesakes.indexOf(member)) ??
+    (member.name === ''
+      ? undefined
+      : items.filter(isNamesake).at(members.filter(isNamesake).indexOf(member))) ??
     items.find(({ name }) => Number(/^subindex(\d+)$/.exec(bareName(name))?.[1]) === member.subindex) ??
     (member.name === '' || items.length === members.length ? items.at(members.indexOf(member)) : undefined);
   return item?.first('Info');

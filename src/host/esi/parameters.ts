@@ -85,13 +85,18 @@ export function parametersIn(
 }
 
 function limitsOf(
-  { minData, maxData, choices, bitSize }: Description,
+  { minData, maxData, defaultData, choices, bitSize }: Description,
   field: EsiField,
   valueIn: (data: Uint8Array) => SignalValue,
 ): Pick<EsiParameter, 'min' | 'max' | 'choices'> {
-  const [min, max] = [minData, maxData].map((data) => (data ? Number(valueIn(data)) : undefined));
-  // Limits say nothing of a field that holds only a part of its object, or where both are left at zero.
-  const apply = field.type !== 'bit' && bitSize === field.bitLength && (min ?? -Infinity) < (max ?? Infinity);
+  const [min, max, usual] = [minData, maxData, defaultData].map((data) =>
+    data ? Number(valueIn(data)) : undefined,
+  );
+  // Limits say nothing of a field that holds only a part of its object. Some files leave both at zero, or
+  // write them high octet first, which shows when they shut out the default.
+  const [low = -Infinity, high = Infinity] = [min, max];
+  const areSound = low < high && (usual === undefined || (usual >= low && usual <= high));
+  const apply = field.type !== 'bit' && bitSize === field.bitLength && areSound;
   return { ...(apply && { min, max }), ...(choices.length > 0 && { choices }) };
 }
 

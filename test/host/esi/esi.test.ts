@@ -165,7 +165,7 @@ describe('parameters', () => {
       '#x8000',
       'DT8000',
       48,
-      item('Limit', { MinValue: -5, MaxValue: '#x1000', DefaultData: '0010' }) +
+      item('LIMIT', { MinValue: -5, MaxValue: '#x1000', DefaultData: '0010' }) +
         item('Mode', { DefaultValue: 2 }),
     ) +
     object(
@@ -212,6 +212,19 @@ describe('parameters', () => {
     expect(() => hexOf(module, { speedLimit: -6 })).toThrow('from -5 to 4096');
     expect(() => hexOf(module, { second: 256 })).toThrow('from 0 to 255');
     expect(() => hexOf(module, { spedLimit: 1 })).toThrow('did you mean speedLimit?');
+  });
+
+  test('keep no limits that shut out their own default', async () => {
+    const swapped = object(
+      '#x8000',
+      'UINT',
+      16,
+      tags({ MinData: '0005', MaxData: '7530', DefaultData: 'f401' }),
+    );
+    const module = await readModule({
+      rest: mapping(HEADER + entry(0x8000, 0, 16, 'Time')) + dictionary('', swapped),
+    });
+    expect(hexOf(module, { time: 20 })).toBe('1400');
   });
 
   test('reach the starting configuration unchanged', async () => {
