@@ -91,6 +91,25 @@ describe('a served segment', () => {
   });
 });
 
+describe('a conformance run', () => {
+  it('reaches a slave through the simulated segment', async () => {
+    const drive =
+      '--position 3 --slave-address 3 --output-size 2 --input-size 4 --application-parameters 6400';
+    const cases = ['--case', 'start-up', '--watchdog-ms', '5000', '--json'];
+    const { status, stdout } = await fsoe([
+      'conformance',
+      '--role',
+      'slave',
+      ...SIM,
+      ...drive.split(' '),
+      ...cases,
+    ]);
+    const { verdict, cases: results } = JSON.parse(stdout);
+    expect([status, verdict]).toEqual([0, 'passed']);
+    expect(results).toMatchObject([{ id: 'start-up@2x4+2', status: 'passed' }]);
+  });
+});
+
 describe('the EtherCAT examples', () => {
   it('press an emergency stop', async () => {
     const { status, stdout } = await run(process.execPath, ['examples/ethercat/emergency-stop.js']);

@@ -163,14 +163,19 @@ export async function openEthercatPort(
   );
   try {
     const port = bus.port(options);
+    let sent = true;
     return {
       receive(nowMs) {
+        // Inputs come only with a frame, so one goes round also when the caller has nothing to say.
+        if (!sent) bus.send(nowMs);
+        sent = false;
         bus.receive(nowMs);
         return port.receive(nowMs);
       },
       send(pdu, nowMs) {
         port.send(pdu, nowMs);
         bus.send(nowMs);
+        sent = true;
       },
       close: () => bus.close(),
     };

@@ -10,6 +10,7 @@ import {
   request,
   stationAddress,
   together,
+  tryWrite,
   write,
   type Job,
   type Station,
@@ -107,6 +108,8 @@ export function* clear(station: Station): Job<number> {
   if (syncManagers > 0) {
     yield* write(station, REGISTER.syncManagers, new Uint8Array(syncManagers * SYNC_MANAGER_SIZE));
   }
+  // Not checked: a controller without distributed clocks does not answer.
+  yield* tryWrite(station, REGISTER.syncActivation, Uint8Array.of(0));
   return fmmus;
 }
 

@@ -19,6 +19,7 @@ export const REGISTER = {
   siiData: 0x0508,
   fmmus: 0x0600,
   syncManagers: 0x0800,
+  syncActivation: 0x0981,
 } as const;
 
 /** The divider that a controller starts with. It makes the watchdog count in steps of 0.1 ms. */

@@ -1,7 +1,7 @@
 // Reads what a device says of itself in its SII.
 import { printable } from '../../support/escape.js';
 import { Patience, deviceError, read, write, type Job, type Station } from './job.js';
-import { REGISTER, SII_CONTROL, littleEndian, numberAt, type Area } from './registers.js';
+import { REGISTER, SII_CONTROL, SM_CONTROL, littleEndian, numberAt, type Area } from './registers.js';
 import {
   CATEGORY,
   COE_DETAILS,
@@ -10,6 +10,7 @@ import {
   PROTOCOL_COE,
   RECORD_SIZE,
   SII_WORD,
+  SM_TYPE,
   SM_VIRTUAL,
   type Identity,
   type Pdo,
@@ -154,12 +155,13 @@ function records(data: Uint8Array): Uint8Array[] {
 }
 
 function parseSyncManager(record: Uint8Array): SiiSyncManager {
-  return {
-    ...areaAt(record, 0),
-    control: record[4],
-    virtual: (record[6] & SM_VIRTUAL) !== 0,
-    type: record[7],
-  };
+  const area = areaAt(record, 0);
+  const control = record[4];
+  // Where the type is left at 0, the control octet still tells process data, and its direction.
+  const carriesData = area.start !== 0 && !(control & SM_CONTROL.mailbox);
+  const direction = control & SM_CONTROL.writtenByMaster ? SM_TYPE.outputs : SM_TYPE.inputs;
+  const type = record[7] === 0 && carriesData ? direction : record[7];
+  return { ...area, control, type, virtual: (record[6] & SM_VIRTUAL) !== 0 };
 }
 
 function parsePdos(station: Station, data: Uint8Array): Sii['pdos'] {

@@ -1,10 +1,11 @@
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Master, Slave } from '../../../src/fsoe/index.js';
 import { openEthercat, openEthercatPort } from '../../../src/host/ethercat/bus.js';
 import { safetyPdusOf } from '../../../src/host/ethercat/place.js';
 import { SafetySegment, parseDeviceList } from '../../../src/host/ethercat/simulation.js';
 import { TERMINALS, coupler, safetyPdo } from '../../../src/host/ethercat/terminals.js';
-import { SimulatedSegment } from '../../../src/transports/ethercat/index.js';
+import { SimulatedSegment, serveSegment } from '../../../src/transports/ethercat/index.js';
+import { scratchFile, startFsoe } from '../../helpers/cli.js';
 import { device } from '../../transports/ethercat/rig.js';
 
 const ONE = { outputSize: 1, inputSize: 1 };
@@ -177,8 +178,12 @@ describe('connections on a segment', () => {
       master.cycle(port.receive(nowMs), nowMs);
       port.send(master.pdu, nowMs);
     }
+    expect(master.inputs[0]).toBe(1);
+    // A caller that has fallen silent still sees the slave's watchdog expire.
+    for (let nowMs = 100; nowMs < 350; nowMs++) port.receive(nowMs);
+    expect([...port.receive(350).subarray(0, 2)]).toEqual([0x2a, 5]);
     await port.close();
-    expect([master.inputs[0], segment.states[1]]).toEqual([1, 'INIT']);
+    expect(segment.states[1]).toBe('INIT');
   });
 });
 
@@ -215,6 +220,22 @@ describe('a relay', () => {
     segment.pullCable(4);
     run(210);
     expect([output.outputs[0], ...masters.map(({ valid }) => valid)]).toEqual([0, false, false, false]);
+  });
+
+  it('runs from a configuration that has nothing else', async () => {
+    const master = masterOf(1, { ...ONE, watchdogMs: 20_000 });
+    const segment = new SimulatedSegment([logicTerminal([master]), TERMINALS.input(1).description]);
+    const { url, close } = await serveSegment(segment, 'ethercat+udp://127.0.0.1:0');
+    onTestFinished(close);
+    const relays = [{ master: { position: 0 }, slave: { position: 1 } }];
+    const config = scratchFile(
+      'relay.json',
+      JSON.stringify({ version: 1, cycleMs: 2, ethercat: { link: url, relays } }),
+    );
+    const host = startFsoe(['run', config]);
+    await vi.waitFor(() => expect(master.inputs[0]).toBe(1), 60_000);
+    host.child.kill('SIGTERM');
+    expect(await host.done).toMatchObject({ status: 0, stdout: expect.stringMatching(/framesSent \d+/) });
   });
 
   it('must say which of several PDUs it means', async () => {

@@ -74,6 +74,14 @@ describe('a scan', () => {
     expect(found.name).toBe('a\\u{1b}[2J b');
   });
 
+  it.each([
+    ['no types for its sync managers', { 0x68: 1, 0x6c: 1 }],
+    ['no PDOs', { 0x6d: 0xffff }],
+  ])('finds the process data of a device whose SII has %s', async (_, words) => {
+    const [found] = await scanSegment(withSiiWords(new SimulatedSegment([inverter(3)]), words));
+    expect([found.outputs.size, found.inputs.size]).toEqual([3, 3]);
+  });
+
   it('knows an abort that keeps the lower bits of its request', async () => {
     const link = altered(new SimulatedSegment(mixedDevices()), (data, register) => {
       if (register === 0x1080 && data[8] === 0x80) data[8] = 0x9c;
@@ -93,7 +101,7 @@ describe('a scan', () => {
     const link = new SimulatedSegment([device('coupler')]).link();
     await expect(scanSegment(filtered(link, () => []))).rejects.toMatchObject({
       code: 'TIMEOUT',
-      message: expect.stringMatching(/no EtherCAT device answers on ethercat\+sim:.*IN port/),
+      message: expect.stringMatching(/no EtherCAT device answers on the simulated segment.*IN port/),
     });
     const unseen = filtered(link, (frame) => [frame.fill(0, -2)]);
     await expect(scanSegment(unseen)).rejects.toThrow(/no EtherCAT device has seen them/);

@@ -1,6 +1,6 @@
 /** Carries EtherCAT frames, without their Ethernet or UDP headers, to a segment and back. */
 export interface FrameLink {
-  /** Its URL, for messages. */
+  /** For messages. */
   readonly name: string;
   /** Why frames cannot be sent at present, if that is known. */
   readonly problem: string | undefined;

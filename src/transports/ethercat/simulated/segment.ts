@@ -43,7 +43,7 @@ export class SimulatedSegment {
     const queue = new FrameQueue();
     const startMs = this.#nowMs;
     return {
-      name: 'ethercat+sim:',
+      name: 'the simulated segment',
       problem: undefined,
       send: (frame, nowMs) => {
         const copy = new Uint8Array(frame);
