@@ -65,6 +65,8 @@ export interface Report {
   readonly device: string;
   readonly clock: 'virtual' | 'real';
   readonly quick: boolean;
+  /** The patterns that chose the cases, if not all were asked for. */
+  readonly selection?: readonly string[];
   readonly seed: number;
   /** `incomplete`: nothing failed, but the run was cut short or no connection could be tested. */
   readonly verdict: 'passed' | 'failed' | 'incomplete';

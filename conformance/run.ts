@@ -217,6 +217,7 @@ export async function runConformance(options: ConformanceOptions): Promise<Repor
     device: options.name ?? (typeof adapter === 'string' ? adapter : `the ${role}`),
     clock: isLive ? 'real' : 'virtual',
     quick,
+    selection: options.cases,
     seed,
     verdict: counts.failed > 0 ? 'failed' : problem ? 'incomplete' : 'passed',
     problem,

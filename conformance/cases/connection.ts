@@ -2,8 +2,9 @@
 import { COMMANDS, decodeFrame, frameLength } from '../../models/frame.js';
 import type { Row } from '../../models/tables/table.js';
 import { hexNumber } from '../../src/support/hex.js';
+import { Random } from '../../src/support/random.js';
 import { TABLES } from '../oracle.js';
-import { flipped, seal, withCrcFlipped } from '../partner.js';
+import { Partner, flipped, seal, withCrcFlipped } from '../partner.js';
 import type { Probe } from '../probe.js';
 import { dataSizes, isOctetByOctet, receivedSize, startUpCycles, type Setup } from '../setup.js';
 import { needsAdapter, nothing, range, type Case } from './case.js';
@@ -77,6 +78,8 @@ async function checkSessionIds(probe: Probe, restart: () => Promise<unknown>, ca
   const ids: number[] = [];
   while (ids.length < ID_COUNT) {
     await restart();
+    // The runner's own ID stays the same, or a device that copied it would pass.
+    probe.partner = new Partner(probe.setup, new Random(0));
     await probe.reach('Session');
     ids.push(probe.model.variables.sessionId);
   }

@@ -127,10 +127,8 @@ function unknownCommands(state: State, first: number): Case {
       for (const command of commands) {
         // A slave that goes on reporting UNKNOWN_CMD would show nothing.
         if (state === 'Reset' && probe.setup.role === 'slave') await probe.sendReset();
-        await probe.reach(
-          state,
-          state === 'Reset' && probe.isLive && probe.setup.role === 'master' ? 'last' : 'first',
-        );
+        // A master in Reset needs a new fault each time, as nothing else there restarts its watchdog.
+        await probe.reach(state, state === 'Reset' && probe.setup.role === 'master' ? 'last' : 'first');
         const { model, partner } = probe;
         const name = partner.nextCommand(model);
         await probe.send(seal({ ...partner.content(model, name), command }, partner.chain(model, name)));

@@ -96,8 +96,9 @@ async function enter(
 ): Promise<Variables> {
   await probe.open({ parameterVerdict: situation.verdict ?? 0 }, situation.lie);
   if (situation.again) await probe.reach('Data');
-  await probe.reach(situation.state, situation.position);
+  await probe.reach(situation.state, row.state === 'Data' ? 'first' : situation.position);
   if (row.event !== 'SetDataCommand') await probe.enable();
+  if (row.state === 'Data' && situation.position === 'last') await probe.step();
   if (dawdle && row.event !== 'WatchdogExpired') await probe.dawdle();
   const before = probe.model.variables;
 

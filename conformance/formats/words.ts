@@ -23,8 +23,9 @@ export function tally(items: Parameters<typeof countByStatus>[0]): string {
   return `${passed + warning} passed${warned}, ${failed} failed, ${notRun} not run`;
 }
 
-export function describeRun({ quick, clock, seed, durationMs }: Report): string {
-  return `${quick ? 'Quick' : 'Full'} run in ${clock} time, seed ${seed}, ${(durationMs / 1000).toFixed(1)} s`;
+export function describeRun({ quick, selection, clock, seed, durationMs }: Report): string {
+  const whole = quick ? 'Quick run' : 'Full run';
+  return `${selection ? `Run of ${selection.join(' ')} only,` : whole} in ${clock} time, seed ${seed}, ${(durationMs / 1000).toFixed(1)} s`;
 }
 
 /** The failed cases, together where one row answers for them. */

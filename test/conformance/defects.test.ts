@@ -13,6 +13,32 @@ describe('a quick run', () => {
     expect(textReport(report)).toMatch(words);
   });
 
+  it.each([
+    ['master', 'CONN_FAIL2'],
+    ['slave', 'DATA_FAIL4'],
+  ])('catches every change to the %s row %s that can be seen', async (role, name) => {
+    const row = TABLES[role].rows.find((other) => other.name === name);
+    const missed = [];
+    for (const [what, parts] of mutantsOf(role, row)) {
+      const adapter = mutantAdapter(role, parts);
+      // A forgotten term shows in the row that the PDU should have gone to.
+      const names = what.startsWith('without') ? `${name.slice(0, 4)}_*` : name;
+      const controller = new AbortController();
+      const { verdict } = await quickRun(role, (request) => ({ ...adapter(request), state: undefined }), {
+        cases: [`${names}@6x8+5`],
+        signal: controller.signal,
+        onResult: ({ failure }) => failure && controller.abort(),
+      });
+      if (verdict !== 'failed') missed.push(what);
+    }
+    // The first Session PDU overwrites these unread, and outside Data a slave's table has no row for the watchdog.
+    const unseen = {
+      master: ['keeping oldMasterCrc'],
+      slave: ['keeping oldMasterCrc', 'keeping oldSlaveCrc', 'without stopWatchdog'],
+    };
+    expect(missed).toEqual(unseen[role]);
+  });
+
   it('names the one row that is wrong, and no other', async () => {
     const row = TABLES.master.rows.find(({ name }) => name === 'CONN_FAIL2');
     const [, parts] = [...mutantsOf('master', row)].find(([what]) => what === 'keeping slaveSeqNo');

@@ -381,6 +381,13 @@ export const DEFECTS = [
   ],
   [
     'slave',
+    "copies the master's session ID",
+    action('createSessionId', (_, __, { frame }) => ({ sessionId: (frame.safeData[0] * 0x0103) % 65536 })),
+    'session-ids@4x2+0',
+    /repeat themselves/,
+  ],
+  [
+    'slave',
     'counts its session IDs from power-on',
     engineWith(() => ({
       sessionId: (
