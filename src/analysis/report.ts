@@ -136,7 +136,7 @@ export interface ConnectionReport {
   readonly gaps: readonly Gap[];
   readonly gapCount: number;
   readonly lastData: SafeData;
-  /** Whether a reset had another cause than a restart. */
+  /** Whether there is a first cause other than a restart with code 0. */
   readonly faulty: boolean;
   readonly notes: string[];
 }

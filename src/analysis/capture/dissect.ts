@@ -11,7 +11,7 @@ import type { Scanner } from '../find/scanner.js';
 import { Lane, type LaneClues } from '../find/window.js';
 import type { Context } from '../follow/context.js';
 import { SHORTEST_PDU } from '../pdu.js';
-import { counted } from '../words.js';
+import { counted, inMs } from '../words.js';
 import { LINK_TYPES, Layers, RETURNED_BIT } from './layers.js';
 import type { Packet } from './packet.js';
 
@@ -19,6 +19,8 @@ import type { Packet } from './packet.js';
 const MAX_LANES = 20_000;
 /** The largest PDU with room for a carrier's framing. */
 const MAX_UDP_PAYLOAD = 2048;
+/** As a multiple of the usual time between frames. */
+const UNUSUAL_PAUSE = 8;
 
 type Frame = Pick<Packet, 'number' | 'linkType' | 'octets' | 'start' | 'end' | 'originalLength'>;
 
@@ -39,6 +41,9 @@ export class Dissector {
   readonly #flows = new Map<string, Lane>();
   readonly #unknownLinkTypes = new Set<number>();
   #lanesSinceSweep = 0;
+  #lastFrameMs = NaN;
+  /** A running mean. */
+  #betweenFramesMs = 0;
   #cutPackets = 0;
   #brokenFrames = 0;
 
@@ -81,6 +86,7 @@ export class Dissector {
     const marked = Math.floor(sourceAddress / RETURNED_BIT) % 2 === 1;
     const source = this.#source(marked ? sourceAddress - RETURNED_BIT : sourceAddress);
     source.seenGoingOut ||= !marked;
+    this.#notePause(number, timeMs);
 
     for (cursor.start(octets, start, end); cursor.next();) {
       this.datagrams++;
@@ -114,6 +120,18 @@ export class Dissector {
     if (cursor.problem !== 'truncated') return;
     if (frame.end - frame.start < frame.originalLength) this.#cutPackets++;
     else this.#brokenFrames++;
+  }
+
+  #notePause(packet: number, timeMs: number): void {
+    const pauseMs = timeMs - this.#lastFrameMs;
+    this.#lastFrameMs = timeMs;
+    if (!(pauseMs >= 0)) return;
+    if (pauseMs > Math.max(1, UNUSUAL_PAUSE * this.#betweenFramesMs)) {
+      const pause = `for ${inMs(pauseMs)} before ${this.#context.at({ packet })}`;
+      const text = `No frame was captured ${pause}: the link was down, or the EtherCAT master stopped.`;
+      this.#context.noteBusEvent(packet, text, pauseMs);
+    }
+    this.#betweenFramesMs += (pauseMs - this.#betweenFramesMs) / 16;
   }
 
   #source(address: number): Source {

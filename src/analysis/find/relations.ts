@@ -64,6 +64,9 @@ function listen(run: readonly Entry[], firstInPacket: Track): Dialogue & { hits:
     if (previous.track === track || pdu[0] === RESET || previous.pdu[0] === RESET || opensSession(pdu))
       continue;
     turns++;
+    // Other data has fields that stand still, and these give equal numbers too.
+    const crc = crcOf(pdu);
+    if (crc === crcOf(previous.pdu) || (i > 1 && crc === crcOf(entries[i - 2].pdu))) continue;
     const number = sequenceNumberOf(pdu, crcOf(previous.pdu));
     const own = numbers.get(track);
     const theirs = opensSession(previous.pdu) ? 1 : numbers.get(previous.track);

@@ -40,21 +40,27 @@ export class Track {
     this.slot = slot;
     this.window = window;
     const ids = new Map<number, number>();
-    let [changes, bits, consistent] = [0, 0, 0];
+    let [changes, bits, withoutId] = [0, 0, 0];
     for (const sample of changesOf(slot, window)) {
       const pdu = this.pduAt(sample);
       if (sample >= fromSample && !isZeros(pdu)) changes++;
       if (STAGES[pdu[0]] < 0) continue;
       this.samples.push(sample);
+      if (pdu[0] !== RESET && sample >= fromSample) this.onlyResets = false;
       if (sample < fromSample || !isConsistent(pdu)) continue;
-      consistent++;
-      bits += 8 * Math.max(0, slot.size - 2);
       const id = connIdOf(pdu);
-      if (pdu[0] !== RESET) this.onlyResets = false;
-      if (pdu[0] === SESSION && id === 0) this.hasSession = true;
-      if (id === 0 && isFirst(pdu)) bits += PROOF_BITS;
-      if (id === 0 && opensSession(pdu)) this.opensSession = true;
-      if (id === 0 || pdu[0] === RESET || pdu[0] === SESSION) continue;
+      // The connection ID is 0 in Reset and Session PDUs, and in no others.
+      if ((id === 0) !== (pdu[0] === RESET || pdu[0] === SESSION)) continue;
+      bits += 8 * Math.max(0, slot.size - 2);
+
+      if (id === 0) {
+        withoutId++;
+        this.hasSession ||= pdu[0] === SESSION;
+        this.opensSession ||= opensSession(pdu);
+        // All of a Reset PDU is fixed but its code.
+        if (isFirst(pdu)) bits += pdu[0] === RESET ? 32 : 16;
+        continue;
+      }
       const count = (ids.get(id) ?? 0) + 1;
       ids.set(id, count);
       if (count > (ids.get(this.connId) ?? 0)) this.connId = id;
@@ -62,7 +68,7 @@ export class Track {
       this.lastConnected = window.packets[sample];
     }
     this.plausible = 2 * this.samples.length >= changes;
-    this.proven = bits >= PROOF_BITS && 3 * consistent >= changes;
+    this.proven = bits >= PROOF_BITS && 3 * (withoutId + (ids.get(this.connId) ?? 0)) >= changes;
   }
 
   /** A view that lasts as long as the window. */

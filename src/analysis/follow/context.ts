@@ -5,11 +5,13 @@ const ALWAYS_LISTED = 100;
 const SHARED_ROOM = { resets: 10_000, timeline: 50_000, gaps: 10_000 };
 const BUS_EVENTS = 1024;
 
+type Point = Readonly<Record<'packet' | 'timeMs', number>>;
+
 /** What the connections of one input share. */
 export class Context {
   readonly unit: Analysis['unit'];
   readonly #room = { ...SHARED_ROOM };
-  readonly #busEvents: { readonly packet: number; readonly text: string }[] = [];
+  readonly #busEvents: { readonly packet: number; readonly text: string; readonly lastsMs: number }[] = [];
 
   constructor(unit: Analysis['unit']) {
     this.unit = unit;
@@ -28,11 +30,15 @@ export class Context {
   }
 
   /** Notes what happened on the bus, as a sentence that may explain a silence. */
-  noteBusEvent(packet: number, text: string): void {
-    if (this.#busEvents.push({ packet, text }) > BUS_EVENTS) this.#busEvents.shift();
+  noteBusEvent(packet: number, text: string, lastsMs = Infinity): void {
+    if (this.#busEvents.push({ packet, text, lastsMs }) > BUS_EVENTS) this.#busEvents.shift();
   }
 
-  busEventBetween(fromPacket: number, toPacket: number): string | undefined {
-    return this.#busEvents.find(({ packet }) => packet >= fromPacket && packet <= toPacket)?.text;
+  /** The first event between two packets that can account for much of the time between them. */
+  busEventBetween(from: Point, to: Point): string | undefined {
+    const leastMs = (to.timeMs - from.timeMs) / 2;
+    return this.#busEvents.find(
+      ({ packet, lastsMs }) => packet >= from.packet && packet <= to.packet && !(lastsMs < leastMs),
+    )?.text;
   }
 }

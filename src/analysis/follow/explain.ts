@@ -100,6 +100,10 @@ function explainRejection(by: Role, code: number, scene: Scene): Finding {
         : 'brings more parameters than the slave expects';
     return about(linked, context, 'refused-parameters', predicate);
   }
+  if (code === CODE.INVALID_CMD && by === 'slave' && STAGES[linked.octets[0]] === DATA_STAGE) {
+    const predicate = 'is sound, and its command is out of place only for a slave that has started anew';
+    return about(linked, context, 'restart', predicate);
+  }
   const soundness = scene.bothSeen ? `is sound, with ${describeInputs(linked)}` : 'shows no fault by itself';
   return about(linked, context, 'unseen', `${soundness}; the ${by} got something else, or checks it wrongly`);
 }
@@ -148,7 +152,7 @@ function explainExpiry(reset: Seen, scene: Scene): Finding {
   }
   if (!scene.bothSeen) return about(sent, context, 'loss', `is its last before ${until}`);
   const finding = about(sent, context, 'loss', `has no answer until ${until}`);
-  const event = context.busEventBetween((answer ?? sent).packet, reset.packet);
+  const event = context.busEventBetween(answer ?? sent, reset);
   return event ? { ...finding, evidence: `${finding.evidence} ${event}` } : finding;
 }
 

@@ -18,7 +18,7 @@ import type { Reset } from '../report.js';
 import { Chain, type Link, type Seen } from './chain.js';
 import type { Context } from './context.js';
 import { about, diagnose, type Finding } from './diagnose.js';
-import { explain, explainForgedReset, explainLate, plain, type Scene } from './explain.js';
+import { diagnoseSuspects, explain, explainForgedReset, explainLate, plain, type Scene } from './explain.js';
 import { Handshake, type Settings } from './handshake.js';
 import { Incidents } from './incidents.js';
 import { Ledger } from './ledger.js';
@@ -278,7 +278,9 @@ export class Follower {
       if (!this.#bothSeen) {
         const predicate =
           'opens a new session with no Reset before it, as a master does when the slave has reset';
-        this.#drop('slave', null, seen, about(seen, this.#context, 'unseen', predicate));
+        const finding =
+          diagnoseSuspects('master', this.#scene()) ?? about(seen, this.#context, 'unseen', predicate);
+        this.#drop('slave', null, seen, finding);
       } else if (old && chain.master.unlinked + chain.slave.unlinked === 0) {
         // The slave takes it for a restart of the master (DATA_RESET2).
         this.#drop('master', CODE.LOCAL_RESET, seen, diagnose(chain.suspect(seen), this.#context, old));

@@ -44,10 +44,16 @@ export class Handshake {
   /** `sizes` are the safe data sizes that are known: the smaller of the two is what a PDU moves (ruling 4). */
   read(sizes: readonly number[]): Settings {
     const smallest = Math.min(...sizes);
-    const partSize = sizes.length === 2 ? smallest : this.#guessPartSize(smallest);
-    const settings: Settings = this.#connId ? { connectionId: this.#connId } : {};
-    if (partSize === undefined) return settings;
+    const partSizes = sizes.length === 2 ? [smallest] : this.#possiblePartSizes(smallest);
+    const [first = {}, ...others] = partSizes.map((partSize) => this.#readWith(partSize));
+    const agreed = Object.entries(first).filter(([key, value]) =>
+      others.every((other) => other[key as keyof Settings] === value),
+    );
+    return { ...Object.fromEntries(agreed), ...(this.#connId ? { connectionId: this.#connId } : {}) };
+  }
 
+  #readWith(partSize: number): Settings {
+    const settings: Settings = {};
     const slaveAddress = this.#word(partSize, CONNECTION, 2);
     if (slaveAddress !== undefined) settings.slaveAddress = slaveAddress;
     const watchdogMs = this.#word(partSize, PARAMETER, 2);
@@ -66,8 +72,9 @@ export class Handshake {
     return length === undefined ? undefined : [PARAMETER_HEADER_SIZE - 2 + communicationSize, length];
   }
 
-  /** With one direction alone, the largest size that accounts for the count of PDUs and their padding. */
-  #guessPartSize(most: number): number | undefined {
+  /** With one direction alone, the sizes that account for the count of PDUs and their padding. */
+  #possiblePartSizes(most: number): number[] {
+    const sizes: number[] = [];
     for (let size = most; size >= 1; size -= size > 2 ? 2 : 1) {
       const [connection, parameter] = [firstPlace(size, CONNECTION), firstPlace(size, PARAMETER)];
       const fits = this.#parts.every((part, place) => {
@@ -76,10 +83,10 @@ export class Handshake {
       });
       if (!fits) continue;
       const span = this.#parameterSpan(size);
-      if (!this.complete) return size;
-      if (span && this.#parts.length === parameter + Math.ceil((span[0] + span[1]) / size)) return size;
+      const whole = span && this.#parts.length === parameter + Math.ceil((span[0] + span[1]) / size);
+      if (whole || !this.complete) sizes.push(size);
     }
-    return undefined;
+    return sizes;
   }
 
   #word(partSize: number, command: number, offset: number): number | undefined {

@@ -1,4 +1,4 @@
-import { faultName } from '../../fsoe/protocol.js';
+import { CODE, faultName } from '../../fsoe/protocol.js';
 import type { Role, State } from '../../fsoe/types.js';
 import type { Reset, SafeData } from '../report.js';
 import { timeOrNull } from '../words.js';
@@ -38,11 +38,14 @@ export class Incidents {
   add({ by, code, state, seen, finding, lastData }: Drop): Reset | undefined {
     const same = this.#open.find(({ reset }) => reset.by === by && reset.code === code);
     const latest = this.#open.at(-1);
-    // A start-up that has got past Session owes nothing to the fault before it, and a restart explains no fault.
+    const before = this.resets.at(-1);
+    const lasts = code === CODE.WD_EXPIRED || (before?.by === by && before.code === code);
+    // A start-up that has got past Session owes nothing to the fault before it. A restart explains the
+    // stumble over an old PDU that comes after it, but no trouble that lasts.
     const independent =
       (code !== null && isRefusal(code)) ||
       (state !== null && state !== 'Reset' && state !== 'Session' && finding.cause !== 'unseen') ||
-      (latest?.reset.cause === 'restart' && state === 'Session');
+      (latest?.reset.cause === 'restart' && state === 'Session' && lasts);
     const first = same ?? (independent ? undefined : latest);
     const reset: Reset = {
       by,
@@ -61,7 +64,7 @@ export class Incidents {
     this.#context.list('resets', this.resets, reset);
     if (first) return undefined;
     this.#open.push({ index, reset });
-    this.faulty ||= reset.cause !== 'restart';
+    this.faulty ||= code !== CODE.LOCAL_RESET || reset.cause !== 'restart';
     return reset;
   }
 

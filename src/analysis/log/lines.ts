@@ -180,13 +180,13 @@ function select(run: readonly Word[], text: string, skipsFirst: boolean): Word[]
     );
   const heads = cuts((n) => [n - 1, n]);
   const tails = cuts((n) => [words.length - n, words.length - n - 1]);
-  const choices = heads
-    .toReversed()
-    .flatMap((head) => tails.map((tail) => words.slice(head, words.length - tail)));
+  const choices = heads.flatMap((head) => tails.map((tail) => words.slice(head, words.length - tail)));
 
   const pdu = choices.find((choice) => looksLikePdu(octetsOf(choice)));
   if (pdu) return [pdu];
   const even = choices.filter((choice) => choice.every(({ digits }) => digits.length % 2 === 0));
-  const data = even.find((choice) => dataSizeOf(octetsOf(choice).length) !== undefined) ?? even.at(0);
+  const data =
+    even.find((choice) => dataSizeOf(octetsOf(choice).length) !== undefined) ??
+    even.findLast((choice) => choice.at(-1) === words.at(-1));
   return data && octetsOf(data).length >= SHORTEST_PDU ? [data] : [];
 }

@@ -103,7 +103,8 @@ export class LogReader {
     pdus.forEach((entry, i) => {
       const key = `${threads[i]} ${entry.octets.length} ${entry.mark.text}`;
       const group = groups.get(key) ?? { thread: threads[i], members: [] };
-      groups.set(key, group).get(key)?.members.push(entry);
+      groups.set(key, group);
+      group.members.push(entry);
     });
     const laneOf = new Map<Entry, Lane>();
     for (const [key, { thread, members }] of groups) {

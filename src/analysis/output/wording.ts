@@ -193,10 +193,15 @@ export interface Incident {
 export function incidentsOf({ resets }: ConnectionReport, analysis: Analysis): Incident[] {
   const followers = new Map<number, Map<string, Reset[]>>();
   resets.forEach((reset, index) => {
-    if (reset.follows === null) followers.set(index, new Map());
-    const kinds = reset.follows === null ? undefined : followers.get(reset.follows);
-    const key = describeReset(reset);
-    if (kinds?.get(key)?.push(reset) === undefined) kinds?.set(key, [reset]);
+    if (reset.follows === null) {
+      followers.set(index, new Map());
+      return;
+    }
+    const kinds = followers.get(reset.follows);
+    const text = describeReset(reset);
+    const same = kinds?.get(text) ?? [];
+    same.push(reset);
+    kinds?.set(text, same);
   });
   return [...followers].map(([index, kinds]) => ({
     first: resets[index],
