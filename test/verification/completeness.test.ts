@@ -23,7 +23,7 @@ describe('the survey of a table', () => {
     expect(checkTable(slaveTable).passed).toBe(true);
   });
 
-  it.each([masterTable, slaveTable])("fails when any one row of the $role's is missing", (table) => {
+  it.each([masterTable, slaveTable])('fails when any one row is missing: $role', (table) => {
     for (const missing of table.rows) {
       const verdict = checkTable({ ...table, rows: table.rows.filter((row) => row !== missing) });
       expect(verdict.passed, missing.name).toBe(false);

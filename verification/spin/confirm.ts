@@ -82,7 +82,8 @@ export function firstDifference(trace: Trace, size: number): string | undefined 
     if (step.event === 'FrameReceived' && !frame) return `${where}, on a frame that was never sent`;
 
     const before = variablesOf(node).pdu;
-    node.actor.send({ type: step.event, frame, dataCmd: step.command, ownData: Uint8Array.of(1), nowMs: 0 });
+    const event = { type: step.event, frame, dataCmd: step.command, ownData: Uint8Array.of(1), nowMs: 0 };
+    node.actor.send(event);
     const { row, pdu } = variablesOf(node);
     if (row !== step.row) return `${where}, and ${row} in XState`;
     if (pdu !== before) node.sent.push(decodeFrame(pdu));

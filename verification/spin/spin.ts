@@ -47,7 +47,7 @@ function run(folder: string, command: string, args: readonly string[]): string {
     timeout: TIME_LIMIT_MS,
     maxBuffer: 2 ** 28,
   });
-  const code = (error as NodeJS.ErrnoException | undefined)?.code;
+  const code = error && 'code' in error ? error.code : undefined;
   if (code === 'ENOENT') {
     const advice =
       'Model checking needs spin and gcc. On Debian or Ubuntu: apt-get install spin gcc. ' +
