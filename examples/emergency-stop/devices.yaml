@@ -11,7 +11,11 @@ connections:
     link: udp://127.0.0.1:5000
     outputSize: 1
     inputSize: 1
-    inputs: { stopChannel1: bit, stopChannel2: bit, contactorIsOff: bit, reset: bit }
+    inputs:
+      stopChannel1: { type: bit, bit: 0 }
+      stopChannel2: { type: bit, bit: 1 }
+      contactorIsOff: { type: bit, bit: 2 }
+      reset: { type: bit, bit: 3 }
     applicationParameterSize: 2
 
   - name: relay

@@ -12,16 +12,16 @@ connections:
     outputSize: 1
     inputSize: 1
     inputs:
-      stopChannel1: bit # both channels are closed while the button is out
-      stopChannel2: bit
-      contactorIsOff: bit # the contactor's mirror contact
-      reset: bit
+      stopChannel1: { type: bit, bit: 0 } # both channels are closed while the button is out
+      stopChannel2: { type: bit, bit: 1 }
+      contactorIsOff: { type: bit, bit: 2 } # the contactor's mirror contact
+      reset: { type: bit, bit: 3 }
     # The button that acknowledges a fault must be readable before the acknowledgement.
     unlatched: [reset]
     applicationParameterSize: 2
     parameters:
-      inputFilterMs: { type: uint8, value: 3 }
-      testPulses: { type: bit, value: true }
+      inputFilterMs: { type: uint8, octet: 0, value: 3 }
+      testPulses: { type: bit, octet: 1, value: true }
 
   - name: relay
     connectionId: 2

@@ -27,6 +27,9 @@ const BINDINGS = [
 /** Throws an error whose `field` is the key within the connection. */
 export function expand(data: ConnectionData, autoRestart: boolean): ConnectionConfig {
   const { parameters, profile, ...rest } = data;
+  for (const key of ['outputs', 'inputs', 'parameters'] as const) {
+    requirePlaces(key, data[key], profile !== undefined && key !== 'parameters');
+  }
   const applicationParameters = parameterOctets(data, parameters);
   const connection = {
     ...rest,
@@ -39,6 +42,19 @@ export function expand(data: ConnectionData, autoRestart: boolean): ConnectionCo
   layOutSides(data.role, connection);
   checkBinding(data);
   return connection;
+}
+
+/** YAML and JSON promise no order of keys, and a tool that sorts them must not swap two safety signals. */
+function requirePlaces(key: string, signals: Signals = {}, hasPreset: boolean): void {
+  const entries = Object.entries(signals);
+  const loose = entries.find(
+    ([, place]) => typeof place === 'string' || (place.octet ?? place.bit) === undefined,
+  );
+  if (!loose || (entries.length === 1 && !hasPreset)) return;
+  throw refuse(
+    `${key}.${loose[0]}`,
+    'is one of several, so it needs its place, as in { type: bit, octet: 0, bit: 1 }',
+  );
 }
 
 function withPreset(side: string, preset: Signals = {}, signals: Signals = {}): Signals {

@@ -12,7 +12,7 @@ const offset = integer(0, 2 ** 31 - 1);
 const signalType = z.enum(SIGNAL_TYPES);
 const place = {
   type: signalType,
-  octet: integer(0, 0xffff).optional().describe('From 0. Without octet and bit, it follows the one before.'),
+  octet: integer(0, 0xffff).optional().describe('From 0. Where there are several, each needs octet or bit.'),
   bit: integer(0, 7).optional().describe('For bit and bits. 0 is the lowest.'),
   width: integer(1, 32).optional().describe('For bits: how many.'),
 };

@@ -19,6 +19,15 @@ const SYNTAX_WORDS: Readonly<Record<string, string>> = {
   TAB_AS_INDENT: 'YAML is indented with spaces, and this line has a tab',
 };
 
+/** What pasting from a page or a program leaves in a line, and the parser's message does not name. */
+const SLIPS: readonly (readonly [RegExp, string])[] = [
+  [/^\s*(\/\/|\/\*)/, 'a comment begins with #, not with a slash'],
+  [/^\s*```/, 'this Markdown fence is no part of a configuration'],
+  [/\u00a0/, 'this line has a no-break space in place of a plain one'],
+];
+
+const slipIn = (line: string): string | undefined => SLIPS.find(([pattern]) => pattern.test(line))?.[1];
+
 /** A YAML or JSON text: its value, and the line of each key. */
 export class Source {
   readonly value: unknown;
@@ -44,7 +53,9 @@ export class Source {
         error.code === 'DUPLICATE_KEY' ? /[^\s:"']+/.exec(text.slice(error.pos[0]))?.[0] : undefined;
       const message = key
         ? `${key} is given twice`
-        : (SYNTAX_WORDS[error.code] ?? `not YAML or JSON: ${error.message.slice(0, 200)}`);
+        : (SYNTAX_WORDS[error.code] ??
+          slipIn(text.split('\n', line).at(-1) ?? '') ??
+          `not YAML or JSON: ${error.message.slice(0, 200)}`);
       this.syntaxProblem = { line, field: key ?? '', message };
       return;
     }

@@ -67,13 +67,16 @@ describe('a file as people save it', () => {
 });
 
 test('parameters by name are written over the octets', () => {
-  const named = 'parameters: { on: { type: bit, bit: 1, value: 1 }, limit: { type: int16, value: -2 } }';
+  const named =
+    'parameters: { on: { type: bit, bit: 1, value: 1 }, limit: { type: int16, octet: 1, value: -2 } }';
   expect(parametersOf(plus('applicationParameterSize: 4', named))).toBe('02feff00');
   expect(parametersOf(plus('applicationParameters: 01000055', named))).toBe('03feff55');
 });
 
 test('the drive profile adds its signals before the declared ones', () => {
-  const [{ inputs, outputs }] = parseConfig(plus('profile: drive')).connections;
+  const [{ inputs, outputs }] = parseConfig(
+    plus('profile: drive').replace('bit', '{ type: bit, octet: 1 }'),
+  ).connections;
   expect(Object.keys(inputs)).toEqual(['stoActive', 'sosActive', 'error', 'stop']);
   expect(outputs.stoReleased).toEqual({ type: 'bit', octet: 0, bit: 0 });
 });
@@ -103,6 +106,10 @@ test.each([
   [GOOD.replace(/link.*/, 'sendOffset: 0'), 4, /receiveOffset is missing/],
   [GOOD.replace(/link.*/, 'position: 1'), 10, /position needs an ethercat section/],
   [GOOD.replace('      stop', '\tstop'), 12, /has a tab/],
+  [plus('  reset: { type: bit, bit: 1 }'), 12, /inputs.stop is one of several, so it needs its place/],
+  [plus('profile: drive'), 12, /inputs.stop is one of several/],
+  [`// mine\n${JSON.stringify(parse(GOOD), null, 1)}`, 1, /a comment begins with #/],
+  [GOOD.replace(': ', ':\u00a0'), 1, /no-break space/],
   [plus('role: Slave'), 13, /role must be master or slave/],
   [plus('sendOffset: 0'), 13, /sendOffset cannot stand beside link/],
   [plus('autoRestart: no'), 13, /autoRestart must be true or false, not "no"/],

@@ -281,11 +281,11 @@ describe('the examples', () => {
     const script = join(ROOT, 'examples/emergency-stop/from-esi.js');
     expect(readFileSync(script, 'utf8').trim().split('\n').length).toBeLessThanOrEqual(20);
     const ends = [
-      slave('udp://127.0.0.1:0', { inputs: { a: 'bit', b: 'bit' }, applicationParameters: '0301' }),
+      slave('udp://127.0.0.1:0', { inputs: { both: 'uint8' }, applicationParameters: '0301' }),
       slave('udp+listen://127.0.0.1:0', { name: 'relay', slaveAddress: 2 }),
     ];
     // Tried again if a stall of a busy machine outlasts the example's watchdog.
-    const file = save(ends, 'export default ({ device }) => { device.inputs.a = device.inputs.b = true; };', {
+    const file = save(ends, 'export default ({ device }) => { device.inputs.both = 3; };', {
       autoRestart: true,
     });
     await eventually(async () => {
