@@ -1,6 +1,6 @@
 /*
  * `fsoe analyze` against `tshark -r` on one large capture, which is written first and removed afterwards.
- * FSOE_BENCH_MB sets its size; the default is 100.
+ * FSOE_BENCH_MB sets its size; the default is 100. Above 200, tshark is left out: it would take minutes.
  */
 import { spawnSync } from 'node:child_process';
 import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from 'node:fs';
@@ -23,6 +23,7 @@ const SIZES = [
 /** Each way, and new in every cycle. */
 const OTHER_OCTETS = 64;
 const FAULT_EVERY = 50_000;
+const MAX_TSHARK_MB = 200;
 
 /** A bus with a cycle of 1 ms, whose frames are seen going out and coming back. Gives the count of faults. */
 function writeCapture(file: string, octets: number): number {
@@ -113,16 +114,13 @@ export function run(): Promise<void> {
       cpu.toFixed(1),
       (peak / 1e6).toFixed(0),
     ];
-    const theirs = measure('drop', 'tshark', '-r', file);
-    console.log(
-      columns([
-        ['', 'seconds', 'CPU seconds', 'peak MB'],
-        row('fsoe analyze', ours.figures),
-        row('tshark -r', theirs.figures),
-      ]),
-    );
-    const [wall, cpu] = [0, 1].map((i) => (theirs.figures[i] / ours.figures[i]).toFixed(1));
-    console.log(`tshark takes ${wall} times as long, and ${cpu} times the CPU`);
+    const theirs = megabytes > MAX_TSHARK_MB ? undefined : measure('drop', 'tshark', '-r', file).figures;
+    const rows = [row('fsoe analyze', ours.figures), ...(theirs ? [row('tshark -r', theirs)] : [])];
+    console.log(columns([['', 'seconds', 'CPU seconds', 'peak MB'], ...rows]));
+    if (theirs) {
+      const [wall, cpu] = [0, 1].map((i) => (theirs[i] / ours.figures[i]).toFixed(1));
+      console.log(`tshark takes ${wall} times as long, and ${cpu} times the CPU`);
+    }
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

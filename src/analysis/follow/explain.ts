@@ -152,7 +152,10 @@ function explainExpiry(reset: Seen, scene: Scene): Finding {
   }
   if (!scene.bothSeen) return about(sent, context, 'loss', `is its last before ${until}`);
   const finding = about(sent, context, 'loss', `has no answer until ${until}`);
-  const event = context.busEventBetween(answer ?? sent, reset);
+  return withEvent(finding, context.busEventBetween(answer ?? sent, reset));
+}
+
+function withEvent(finding: Finding, event: string | undefined): Finding {
   return event ? { ...finding, evidence: `${finding.evidence} ${event}` } : finding;
 }
 
@@ -164,6 +167,12 @@ function explainIgnored(sent: Seen, answer: Seen, reset: Seen, scene: Scene): Fi
       'is sound, but its CRC_0 happens to be 0. The state tables have the master take that for a repeated CRC and wait';
     return about(answer, context, 'session-crc-zero', predicate);
   }
+  const event = context.busEventBetween(sent, reset);
+  if (event)
+    return withEvent(
+      about(answer, context, 'loss', `is the last before the reset${later(answer, reset)}`),
+      event,
+    );
   if (answer.timeMs - sent.timeMs > (reset.timeMs - sent.timeMs) / 2)
     return explainLate(sent, answer, reset, scene);
   const predicate = `answers that of ${context.at(sent)}${later(sent, answer)}, but the ${reset.role} never took it`;

@@ -179,7 +179,7 @@ export function factRows(connection: ConnectionReport, { unit }: Analysis): Row[
 
 /** "the slave reset in Data: a wrong CRC (INVALID_CRC, code 4)" */
 export function describeReset({ by, code, name, state }: Reset): string {
-  const who = `${by ? `the ${by}` : 'a node'} reset${state ? ` in ${state}` : ''}`;
+  const who = `${by ? `the ${by}` : 'a node'} reset${state && state !== 'Reset' ? ` in ${state}` : ''}`;
   if (code === null || name === null) return `${who}, with a code that is not shown`;
   return `${who}: ${FAULT_WORDS[name]} (${name}, code ${code < 0x80 ? code : hexNumber(code, 2)})`;
 }
