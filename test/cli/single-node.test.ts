@@ -1,18 +1,10 @@
-import { createSocket } from 'node:dgram';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { fsoe, scratchFolder, startFsoe } from '../helpers/cli.js';
+import { freePort } from '../helpers/free-port.js';
 
 const WATCHDOG_MS = 1000;
-
-async function freePort() {
-  const socket = createSocket('udp4');
-  await new Promise((resolve) => socket.bind(0, '127.0.0.1', resolve));
-  const { port } = socket.address();
-  await new Promise((resolve) => socket.close(resolve));
-  return port;
-}
 
 async function connected() {
   const link = `udp://:${await freePort()}`;
