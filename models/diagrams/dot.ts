@@ -2,8 +2,9 @@ import { escapeMarkup } from '../../src/support/escape.js';
 import { loopsOf, movesOf, type Arrow, type Box, type Line, type Picture } from './picture.js';
 import { COLOURS, LOOKS, shadeOf, strokeOf } from './style.js';
 
+/** The space keeps the text off an arrow at its left. */
 const font = (content: string, colour: string): string =>
-  `<font color="${colour}">${escapeMarkup(content)}</font>`;
+  `<font color="${colour}">&#160;${escapeMarkup(content)}</font>`;
 
 /** A label in Graphviz's dialect of HTML. */
 function table(rows: readonly string[]): string {
@@ -14,17 +15,17 @@ function table(rows: readonly string[]): string {
 function cellsOf({ name, text, code, taken }: Line, arrow: Arrow): string {
   const colour = (used: string): string => ((taken ?? arrow.taken) === 0 ? COLOURS.faded : used);
   const cells = [
-    ...(name ? [font(` ${name} `, colour(COLOURS.ink))] : []),
-    font(` ${text} `, colour(COLOURS.muted)),
+    ...(name ? [font(name, colour(COLOURS.ink))] : []),
+    font(text, colour(COLOURS.muted)),
     ...(code ? [font(code, colour(LOOKS.fault.colour))] : []),
-    ...(taken ? [font(` ${taken}×`, COLOURS.ink)] : []),
+    ...(taken ? [font(`${taken}×`, COLOURS.ink)] : []),
   ];
   const shade = taken ? ` bgcolor="${shadeOf(taken)}"` : '';
   return cells.map((cell) => `<td align="left"${shade}>${cell}</td>`).join('');
 }
 
 function labelRows(arrow: Arrow): string[] {
-  const title = font(` ${arrow.title}`, strokeOf(arrow.kind, arrow.taken).colour);
+  const title = font(arrow.title, strokeOf(arrow.kind, arrow.taken).colour);
   return [
     `<td align="left" colspan="4"><b>${title}</b></td>`,
     ...arrow.lines.map((line) => cellsOf(line, arrow)),

@@ -149,18 +149,22 @@ function* folded(items: Iterable<Pdu | LocalEvent>): Generator<Item> {
   yield* endRun();
 }
 
-/** The trace among `others` that took most of what `trace` sent, apart from Reset, which all nodes send alike. */
+/** The trace among `others` that answered most of what `trace` sent. Any two have some PDUs in common. */
 function partnerAmong(trace: DiagramTrace, others: readonly DiagramTrace[]): DiagramTrace | undefined {
-  const sent = new Set(trace.steps.map(({ tx }) => tx).filter((tx) => !tx.startsWith('2a')));
-  const heard = new Set(trace.steps.map(({ rx }) => rx));
-  const score = ({ steps }: DiagramTrace): number =>
-    steps.filter(({ rx, tx }) => sent.has(rx ?? '') && heard.has(tx)).length;
+  const receptions = ({ steps }: DiagramTrace): DiagramTrace['steps'] =>
+    steps.filter(({ rx, transition }) => rx && transition);
+  const own = receptions(trace);
+  const sent = new Set(trace.steps.map(({ tx }) => tx));
+  const heard = new Set(own.map(({ rx }) => rx));
   const candidates = others
     .filter(({ role }) => role !== trace.role)
-    .map((other) => ({ other, score: score(other) }));
-  const [best] = candidates.sort((a, b) => b.score - a.score);
-  // Two traces that are all there is belong together, even if their start-up never got past Reset.
-  return best && (best.score > 0 || (others.length === 1 && sent.size === 0)) ? best.other : undefined;
+    .map((other) => {
+      const theirs = receptions(other);
+      const answers = theirs.filter(({ rx, tx }) => sent.has(rx!) && heard.has(tx)).length;
+      return { other, answers, possible: Math.min(own.length, theirs.length) };
+    })
+    .filter(({ answers, possible }) => 2 * answers > possible);
+  return candidates.sort((a, b) => b.answers - a.answers)[0]?.other;
 }
 
 /** The first trace and, if it is among the others, its partner's. */

@@ -208,7 +208,7 @@ export function toLadder(picture: Picture): string {
 
 /** For the inspector: titles alone, each with room for a row's name in its place. */
 export function toSmallLadder(picture: Picture): string {
-  const arrows = picture.arrows.map((arrow) => ({ ...arrow, title: arrow.title.split(',')[0], lines: [] }));
+  const arrows = picture.arrows.map((arrow) => ({ ...arrow, title: arrow.gist, lines: [] }));
   const boxes = picture.boxes.map((box) => ({ ...box, purpose: '' }));
   const names = arrows.flatMap(({ rows }) => rows.map(({ name }) => textWidth(name)));
   const ladder = new Ladder({ ...picture, arrows, boxes }, 34, Math.max(...names));

@@ -1,30 +1,34 @@
-import { lineText, loopsOf, movesOf, type Arrow, type Picture } from './picture.js';
+import { lineText, loopsOf, movesOf, type Arrow, type Box, type Picture } from './picture.js';
 import { COLOURS, strokeOf } from './style.js';
 
 /** Mermaid styles no transition of a state diagram, so the label's title has the colour. */
-function heading({ kind, title, taken }: Arrow): string {
+function heading({ kind, taken }: Arrow, title: string): string {
   return `<b><font color='${strokeOf(kind, taken).colour}'>${title}</font></b>`;
 }
 
 /** Mermaid would wrap each line at 200 pixels. */
 function inFull(arrow: Arrow): string {
-  return [heading(arrow), ...arrow.lines.map((line) => `<nobr>${lineText(line)}</nobr>`)].join('<br/>');
+  return [heading(arrow, arrow.title), ...arrow.lines.map((line) => `<nobr>${lineText(line)}</nobr>`)].join(
+    '<br/>',
+  );
 }
 
-/** Mermaid lets wide labels overlap, so the ways back have no more than their rows' names. */
-function inBrief(arrow: Arrow): string {
-  const names = arrow.lines.flatMap(({ name, taken }) => (name ? lineText({ name, taken, text: '' }) : []));
-  return [heading(arrow), ...names].join('<br/>');
-}
-
+/**
+ * Mermaid lets large labels overlap. So two states share one transition, which has a word for each kind, and
+ * the rows' names stand in the boxes. In this order it keeps the ways back to Reset on one side.
+ */
 function transitions(picture: Picture): string[] {
-  if (!picture.oneState) {
-    const label = (arrow: Arrow): string => (arrow.kind === 'progress' ? inFull(arrow) : inBrief(arrow));
-    return [
-      '[*] --> Reset',
-      ...movesOf(picture).map((arrow) => `${arrow.from} --> ${arrow.to} : ${label(arrow)}`),
-    ];
+  const labels = new Map<string, string[]>();
+  const rank = ({ to }: Arrow): number => (to === 'Reset' ? 0 : 1);
+  for (const arrow of movesOf(picture).sort((a, b) => rank(a) - rank(b))) {
+    const ends = `${arrow.from} --> ${arrow.to}`;
+    const count = arrow.taken ? [`${arrow.taken}×`] : [];
+    labels.set(ends, [...(labels.get(ends) ?? []), heading(arrow, arrow.gist), ...count]);
   }
+  return ['[*] --> Reset', ...[...labels].map(([ends, lines]) => `${ends} : ${lines.join('<br/>')}`)];
+}
+
+function transitionsThroughCards(picture: Picture): string[] {
   const cards = movesOf(picture).flatMap((arrow, index) => [
     `state "${inFull(arrow)}" as rows${index}`,
     `${arrow.from} --> rows${index}`,
@@ -39,15 +43,23 @@ function transitions(picture: Picture): string[] {
 }
 
 export function toMermaid(picture: Picture): string {
+  const listedIn = (box: Box): Arrow[] =>
+    picture.arrows[0].lines[0].name && !picture.oneState
+      ? picture.arrows.filter(({ from }) => from === box.id)
+      : loopsOf(picture, box);
   const states = picture.boxes.flatMap((box) => {
     const { id, state, purpose, fill } = box;
-    const label = [`<big><b>${state}</b></big>`, purpose, ...loopsOf(picture, box).map(inFull)];
+    const label = [`<big><b>${state}</b></big>`, purpose, ...listedIn(box).map(inFull)];
     return [
       `state "${label.join('<br/>')}" as ${id}`,
       `classDef in${id} fill:${fill},stroke:${COLOURS.ink},color:${COLOURS.ink}`,
       `class ${id} in${id}`,
     ];
   });
-  const lines = [`accTitle: ${picture.title}`, ...states, ...transitions(picture)];
+  const lines = [
+    `accTitle: ${picture.title}`,
+    ...states,
+    ...(picture.oneState ? transitionsThroughCards(picture) : transitions(picture)),
+  ];
   return `stateDiagram-v2\n${lines.map((line) => `  ${line}\n`).join('')}`;
 }

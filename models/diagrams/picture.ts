@@ -37,6 +37,8 @@ export interface Arrow {
   readonly to: string;
   readonly kind: Kind;
   readonly rows: readonly Row[];
+  /** What it does, in a word or two. The title adds a count. */
+  readonly gist: string;
   readonly title: string;
   readonly lines: readonly Line[];
   readonly taken?: number;
@@ -70,7 +72,6 @@ export function titleOf(view: View): string {
   return view.counts ? `${subject}, ${taken} of ${rows.length} rows taken` : subject;
 }
 
-/** What an arrow does, in a word or two. */
 function gistOf(row: Row): string {
   const kind = kindOf(row);
   if (kind === 'progress') return `send ${sentCommand(row)}`;
@@ -133,6 +134,7 @@ export function pictureOf(view: View): Picture {
       to: targetId(first.next),
       kind: kindOf(first),
       rows,
+      gist: gistOf(first),
       title: gistOf(first) + (taken ? `, taken ${taken}×` : size),
       lines: linesOf(rows, view),
       taken,

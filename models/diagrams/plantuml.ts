@@ -1,13 +1,18 @@
 import { lineText, loopsOf, movesOf, type Arrow, type Picture } from './picture.js';
 import { COLOURS, LOOKS, strokeOf } from './style.js';
 
+/** PlantUML takes pure white for no background, and its text is then lost on a dark page. */
+export const PLANTUML_SKIN = ['skinparam shadowing false', 'skinparam backgroundColor #fefefe'];
+
 function labelLines({ kind, title, lines, taken }: Arrow): string[] {
   return [`<color:${strokeOf(kind, taken).colour}><b>${title}</b></color>`, ...lines.map(lineText)];
 }
 
 function lookOf({ kind, taken }: Arrow): string {
   const { line } = LOOKS[kind];
-  return strokeOf(kind, taken).colour + (line === 'solid' ? '' : `,${line}`);
+  const { colour, width } = strokeOf(kind, taken);
+  const dashes = line === 'dashed' || line === 'dotted' ? `,${line}` : '';
+  return `${colour}${dashes},thickness=${Math.round(width)}`;
 }
 
 function transition(arrow: Arrow): string {
@@ -23,8 +28,7 @@ export function toPlantUml(picture: Picture): string {
   return [
     '@startuml',
     `title ${title}`,
-    'skinparam shadowing false',
-    `skinparam backgroundColor ${COLOURS.paper}`,
+    ...PLANTUML_SKIN,
     `skinparam stateBorderColor ${COLOURS.ink}`,
     `skinparam arrowColor ${COLOURS.ink}`,
     'skinparam arrowFontSize 11',

@@ -2,6 +2,7 @@ import type { Role } from '../../src/fsoe/types.js';
 import { mustBe } from '../../src/support/error.js';
 import { partnerOf } from '../../src/support/safe-data.js';
 import { exchangeOf, pduText, rowText, timeText, type Item } from './exchange.js';
+import { PLANTUML_SKIN } from './plantuml.js';
 import { toSequenceSvg } from './sequence-svg.js';
 import { checkChoice } from './state-diagram.js';
 import { checkTraces, type DiagramTrace } from './steps.js';
@@ -31,7 +32,7 @@ const MERMAID: Dialect = {
 };
 
 const PLANTUML: Dialect = {
-  opening: ['@startuml', 'skinparam shadowing false'],
+  opening: ['@startuml', ...PLANTUML_SKIN],
   closing: ['@enduml'],
   newLine: '\\n',
   arrows: { plain: ' -> ', lost: ' -->x ', forged: ' --> ' },

@@ -86,7 +86,7 @@ describe('a live simulation', () => {
     expect(view.nodes.slave.rowKey).toBe('Data/FrameReceived/DATA_FAIL1');
   });
 
-  test('keeps the last fault in a log that does not grow', () => {
+  test('keeps the last fault in a log that does not grow, and is described a few entries at a time', () => {
     const { live, press, until } = operated({ applicationParameters: new Uint8Array(500) });
     until(running);
     for (let faults = 0; faults < 12; faults++) {
@@ -94,7 +94,8 @@ describe('a live simulation', () => {
       press('resume');
       live.advance(100_000);
     }
-    const { log } = live.view();
+    expect(live.view().log.length).toBeLessThan(MAX_ENTRIES / 2);
+    const { log } = Array.from({ length: 10 }, () => live.view()).at(-1);
     expect(log.length).toBe(MAX_ENTRIES);
     expect(log.some(({ kind }) => kind === 'fault')).toBe(true);
   });

@@ -46,7 +46,7 @@ export class LiveSimulation {
     for (const speed of SPEEDS) this.controls.set(`speed/${speed}`, () => (this.#speed = speed));
     operate('press', 'emergency stop pressed', () => simulation.setEmergencyStop(true));
     operate('release', 'emergency stop released', () => simulation.setEmergencyStop(false));
-    operate('acknowledge', 'acknowledged', () => simulation.acknowledge());
+    operate('acknowledge', 'acknowledge pressed', () => simulation.acknowledge());
     for (const role of ['master', 'slave'] as const) {
       for (const [fault, words] of Object.entries(CHANNEL_FAULTS) as [ChannelFault, string][]) {
         const note = `${fault} in the ${role}'s PDUs: the channel ${words}`;

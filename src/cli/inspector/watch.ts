@@ -12,7 +12,7 @@ import { rowKey, type Row } from '../../../models/tables/table.js';
 import type { MasterOptions, NodeClasses, Role, SafetyNode, SlaveOptions, State } from '../../fsoe/index.js';
 import { describeFault } from '../../support/fault-words.js';
 import { ownData, partnerData } from '../../support/safe-data.js';
-import { Log, entry } from './log.js';
+import { Log } from './log.js';
 import { receivedPdu, sentPdu, shortHex } from './pdu-view.js';
 import type { EntryView, NodeView, View } from './view.js';
 
@@ -64,7 +64,7 @@ export class Watch {
   /** Adds a line of words to the log. */
   note(text: string): void {
     const atMs = this.#clock();
-    this.#log.add(entry(atMs, () => [{ atMs, text, kind: 'note' }]));
+    this.#log.add(atMs, () => [{ atMs, text, kind: 'note' }]);
   }
 
   view(): View {
@@ -115,7 +115,7 @@ export class Watch {
       // With both nodes here, each PDU is shown where it arrives.
       return alone && sentCommand(row) ? [step, { atMs, pdu: sentPdu(context, frame) }] : [step];
     };
-    this.#log.add(entry(atMs, describe), isRepeat);
+    this.#log.add(atMs, describe, isRepeat);
   }
 }
 
