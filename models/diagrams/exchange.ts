@@ -12,6 +12,8 @@ export const MAX_ITEMS = 300;
 /** Data that changes in every cycle must fold too, so only this many changes in a row are drawn. */
 const SHOWN_CHANGES = 12;
 const SHOWN_OCTETS = 8;
+/** With a CRC of 16 bits a long run has each PDU many times, so one is looked for only this many steps away. */
+const NEAR = 8;
 
 export interface Pdu {
   readonly type: 'pdu';
@@ -58,29 +60,54 @@ export function pduText({ hex, fate }: Pdu): string {
 /** One node's steps, and how far they are told. */
 class Lifeline {
   readonly role: Role;
-  readonly steps: readonly TakenStep[];
-  /** The step that first sent each PDU. */
-  readonly firstSent = new Map<string, number>();
-  readonly received = new Set<string>();
-  position = 0;
+  readonly #steps: readonly TakenStep[];
+  /** The last step that sent each PDU. */
+  readonly #lastSent = new Map<string, number>();
+  readonly #received: string[] = [];
+  readonly #everReceived: ReadonlySet<string>;
+  #stepsTold = 0;
+  #receivedTold = 0;
 
   constructor(trace: DiagramTrace) {
     this.role = trace.role;
-    this.steps = takenSteps(trace);
-    this.steps.forEach(({ tx, rx, row }, index) => {
-      if (!this.firstSent.has(tx)) this.firstSent.set(tx, index);
-      if (rx && row.event === 'FrameReceived') this.received.add(rx);
+    this.#steps = takenSteps(trace);
+    this.#steps.forEach(({ tx, rx, row }, index) => {
+      this.#lastSent.set(tx, index);
+      if (row.event === 'FrameReceived') this.#received.push(rx ?? '');
     });
+    this.#everReceived = new Set(this.#received);
   }
 
   get next(): TakenStep | undefined {
-    return this.steps[this.position];
+    return this.#steps[this.#stepsTold];
+  }
+
+  get previous(): TakenStep | undefined {
+    return this.#steps[this.#stepsTold - 1];
+  }
+
+  advance(): void {
+    if (this.#steps[this.#stepsTold++].row.event === 'FrameReceived') this.#receivedTold++;
+  }
+
+  everSends(pdu: string): boolean {
+    return this.#lastSent.has(pdu);
+  }
+
+  /** Before Data the two lifelines may not be abreast yet, so any time counts. */
+  takes(pdu: string, inData: boolean): boolean {
+    if (!inData) return this.#everReceived.has(pdu);
+    return this.#received
+      .slice(Math.max(0, this.#receivedTold - NEAR), this.#receivedTold + NEAR)
+      .includes(pdu);
   }
 
   /** Whether its next step takes a PDU that `partner` has yet to send. */
   awaits(partner: Lifeline): boolean {
     const { rx, row } = this.next!;
-    return row.event === 'FrameReceived' && (partner.firstSent.get(rx ?? '') ?? -1) >= partner.position;
+    const told = partner.#stepsTold;
+    if (row.event !== 'FrameReceived' || (partner.#lastSent.get(rx ?? '') ?? -1) < told) return false;
+    return !partner.#steps.slice(Math.max(0, told - NEAR), told).some(({ tx }) => tx === rx);
   }
 }
 
@@ -98,18 +125,19 @@ function* itemsOf(first: Lifeline, second: Lifeline | undefined): Generator<Pdu 
     const partner = node === first ? second : first;
     const { role } = node;
     const { row, atMs, rx, tx, command } = node.next!;
-    const sends = tx !== node.steps[node.position - 1]?.tx && row.event !== 'SetDataCommand';
-    node.position++;
+    const { previous } = node;
+    const sends = tx !== previous?.tx && row.event !== 'SetDataCommand';
+    node.advance();
 
     if (row.event === 'FrameReceived') {
-      const fate = partner && !partner.firstSent.has(rx ?? '') ? 'forged' : undefined;
+      const fate = partner && !partner.everSends(rx ?? '') ? 'forged' : undefined;
       yield { type: 'pdu', atMs, from: partnerOf(role), hex: rx ?? '', row, fate };
     } else {
       yield { type: 'event', atMs, role, row, text: eventWords(row, command) };
     }
     // A PDU that the partner took is drawn there. One from before or after the partner's trace is not lost.
-    if (sends && !partner?.received.has(tx)) {
-      const isLost = partner?.next && node.position > 1;
+    if (sends && !partner?.takes(tx, row.state === 'Data' && row.next === 'Data')) {
+      const isLost = partner?.next && previous;
       yield { type: 'pdu', atMs, from: role, hex: tx, fate: isLost ? 'lost' : undefined };
     }
   }

@@ -16,7 +16,7 @@ function lookOf({ kind, taken }: Arrow): string {
 }
 
 function transition(arrow: Arrow): string {
-  return `${arrow.from} -[${lookOf(arrow)}]-> ${arrow.to} : ${labelLines(arrow).join('\\l')}\\l`;
+  return `${arrow.from} -[${lookOf(arrow)}]-> ${arrow.to} : ${labelLines(arrow).join('\\l ')}\\l`;
 }
 
 export function toPlantUml(picture: Picture): string {

@@ -181,6 +181,16 @@ describe('a sequence', () => {
     expect(startUp([master, late])).toEqual(startUp([master, slave]));
   });
 
+  test('finds a lost PDU late in a long run, although the same octets came before', () => {
+    const traces = record((simulation) => {
+      const sent = new Set();
+      const pdu = () => simulation.slave.pdu.join();
+      for (; sent.size < 20 || !sent.has(pdu()); simulation.step()) sent.add(pdu());
+    });
+    traces[0].steps.push({ ...traces[0].steps.at(-1), at: 1e6, rx: null, transition: 'DATA_WD' });
+    expect(sequenceDiagram(traces)).toMatch(/slave--xmaster.*\n.*DATA_WD/);
+  });
+
   test('ends at its limit and says where to go on', () => {
     const traces = record((simulation) => {
       for (let cycle = 0; cycle < 1000; cycle++) {

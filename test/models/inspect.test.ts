@@ -27,7 +27,8 @@ const INSPECTORS = {
       open: () => ({ postMessage: (event) => take(structuredClone(event)) }),
       addEventListener: (_, listener) => listener({ data: { type: '@statelyai.connected' } }),
     };
-    return createBrowserInspector({ window, url: 'about:blank' });
+    // The limit also counts an object's keys, and the context has more than its default of 10.
+    return createBrowserInspector({ window, url: 'about:blank', serializationDepthLimit: 32 });
   },
 };
 
