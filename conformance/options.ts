@@ -1,6 +1,6 @@
 /* What a run is given, and the connections and cases that follow from it. */
 import { checkMasterOptions } from '../models/options.js';
-import type { Role } from '../src/fsoe/types.js';
+import type { Role } from './terms.js';
 import { FsoeError, mustBe } from '../src/support/error.js';
 import { Random } from '../src/support/random.js';
 import type { AdapterFunction } from './devices/adapter.js';

@@ -16,7 +16,7 @@ import { slaveMeanings } from '../models/meanings/slave.js';
 import { masterTable } from '../models/tables/master.js';
 import { slaveTable } from '../models/tables/slave.js';
 import { holds, reasonOf, type Row, type Table, type Term } from '../models/tables/table.js';
-import type { Role, State } from '../src/fsoe/types.js';
+import type { Role, State } from './terms.js';
 import type { Setup } from './setup.js';
 
 export const TABLES: Readonly<Record<Role, Table>> = { master: masterTable, slave: slaveTable };
@@ -51,7 +51,8 @@ export function conditionsFor(
 ): [Row[], (term: Term) => boolean] {
   const { checks } = MEANINGS[variables.role];
   const known: Record<string, boolean> = {};
-  const check = (name: string): boolean => (known[name] ??= checks[name](variables, event as EventFields));
+  const check = (name: string): boolean =>
+    (known[name] ??= checks[name](variables, event as unknown as EventFields));
   const rows = TABLES[variables.role].rows.filter((row) => row.state === state && row.event === event.type);
   return [rows, (term) => holds(term, check)];
 }
@@ -70,7 +71,7 @@ export function take(model: Model, row: Row, event: ModelEvent, shown?: Frame): 
   const variables = { ...model.variables, ...sessionIdFrom(shown, model.variables, row) };
   const shownCode = shown?.command === COMMANDS.Reset ? shown.safeData[0] : undefined;
   for (const action of row.actions) {
-    const fields = event as EventFields;
+    const fields = event as unknown as EventFields;
     if (typeof action === 'string') Object.assign(variables, meanings.actions[action](variables, fields));
     else if (shownCode !== undefined && mayReport(variables.role, row, shownCode))
       Object.assign(variables, sendResetCode(variables, shownCode));
@@ -84,7 +85,7 @@ export function advance(model: Model, event: ModelEvent): Model {
   return take(model, rowsFor(model, event)[0], event);
 }
 
-export function frameEvent(frame: Frame, nowMs = 0, ownData = new Uint8Array()): ModelEvent {
+export function frameEvent(frame: Frame, nowMs = 0, ownData: Uint8Array = new Uint8Array()): ModelEvent {
   return { type: 'FrameReceived', frame, ownData, nowMs };
 }
 

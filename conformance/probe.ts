@@ -1,7 +1,7 @@
 /* What a case can do to a device. Every step is checked against the tables, and a wrong one ends the case. */
 import { encodeFrame, frameLength, type Frame } from '../models/frame.js';
 import { STATES, type Row } from '../models/tables/table.js';
-import type { DataCommand, State } from '../src/fsoe/types.js';
+import type { DataCommand, State } from './terms.js';
 import { sameOctets } from '../src/support/octets.js';
 import type { Random } from '../src/support/random.js';
 import type { Controls } from './devices/device.js';
@@ -80,7 +80,7 @@ export class Probe {
       return undefined;
     }
     if (!keepOwnData) this.#writeOwnData();
-    const event = frameEvent(frame, fromMs, wire.mine as Uint8Array<ArrayBuffer>);
+    const event = frameEvent(frame, fromMs, wire.mine);
     const row = judge.begin(event);
     wire.rx = this.#lastSent = pdu;
     wire.note(fromMs, row.name, pdu);

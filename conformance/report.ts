@@ -1,6 +1,6 @@
 /* The result of a run, as `--json` prints it. */
 import type { Row } from '../models/tables/table.js';
-import type { Role } from '../src/fsoe/types.js';
+import type { Role } from './terms.js';
 
 export const DISCLAIMER = "This is not ETG's conformance test, and passing it certifies nothing.";
 

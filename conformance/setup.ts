@@ -1,5 +1,5 @@
 /* The connections that a run asks a device to make. */
-import type { Role } from '../src/fsoe/types.js';
+import type { Role } from './terms.js';
 
 export interface Sizes {
   readonly outputSize: number;

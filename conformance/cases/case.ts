@@ -1,5 +1,5 @@
 import type { Row } from '../../models/tables/table.js';
-import type { Role } from '../../src/fsoe/types.js';
+import type { Role } from '../terms.js';
 import type { Probe } from '../probe.js';
 import type { Setup } from '../setup.js';
 

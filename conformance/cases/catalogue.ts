@@ -1,4 +1,4 @@
-import type { Role } from '../../src/fsoe/types.js';
+import type { Role } from '../terms.js';
 import type { Case } from './case.js';
 import { CONNECTION_CASES, FAIL_SAFE_DATA } from './connection.js';
 import { CORRUPTION_CASES } from './corruption.js';

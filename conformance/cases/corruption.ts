@@ -1,7 +1,7 @@
 /* PDUs that a black channel has spoilt: every part of a PDU must count. */
 import { decodeFrame, encodeFrame, frameLength, type Frame } from '../../models/frame.js';
 import { STATES } from '../../models/tables/table.js';
-import type { State } from '../../src/fsoe/types.js';
+import type { State } from '../terms.js';
 import { hexNumber } from '../../src/support/hex.js';
 import { UNKNOWN_COMMANDS, flipped, seal, withCrcFlipped } from '../partner.js';
 import type { Probe } from '../probe.js';

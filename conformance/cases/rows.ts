@@ -1,7 +1,7 @@
 /* A case for each row of a table: the row's answer, and then what the row must have left behind. */
 import { expectedChain, type Variables } from '../../models/meanings/common.js';
 import type { Row } from '../../models/tables/table.js';
-import type { Role } from '../../src/fsoe/types.js';
+import type { Role } from '../terms.js';
 import { hexNumber } from '../../src/support/hex.js';
 import { TABLES, drawsSessionId, frameEvent, rowsFor } from '../oracle.js';
 import { withCrcFlipped } from '../partner.js';

@@ -6,7 +6,7 @@ import { lowThenHigh } from '../../models/calc-crc.js';
 import { COMMANDS, type CommandName, type Frame } from '../../models/frame.js';
 import { expectedChain } from '../../models/meanings/common.js';
 import { STATES, type Row } from '../../models/tables/table.js';
-import type { State } from '../../src/fsoe/types.js';
+import type { State } from '../terms.js';
 import { Random } from '../../src/support/random.js';
 import { advance, conditionsFor, frameEvent, poweredOn, type Model } from '../oracle.js';
 import {

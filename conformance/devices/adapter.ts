@@ -1,5 +1,5 @@
 /* A device behind the adapter protocol (docs/adapter.md), under virtual time. */
-import type { DataCommand } from '../../src/fsoe/types.js';
+import type { DataCommand } from '../terms.js';
 import { FsoeError } from '../../src/support/error.js';
 import { toHex, tryHex } from '../../src/support/hex.js';
 import type { NodeSetup, Stimulus } from '../../src/support/trace.js';

@@ -1,4 +1,4 @@
-import type { DataCommand } from '../../src/fsoe/types.js';
+import type { DataCommand } from '../terms.js';
 import type { Setup } from '../setup.js';
 
 /** What a device shows after a cycle. */
