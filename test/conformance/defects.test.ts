@@ -31,10 +31,10 @@ describe('a quick run', () => {
       });
       if (verdict !== 'failed') missed.push(what);
     }
-    // The first Session PDU overwrites these unread, and outside Data a slave's table has no row for the watchdog.
+    // The first Session PDU overwrites these unread.
     const unseen = {
       master: ['keeping oldMasterCrc'],
-      slave: ['keeping oldMasterCrc', 'keeping oldSlaveCrc', 'without stopWatchdog'],
+      slave: ['keeping oldMasterCrc', 'keeping oldSlaveCrc'],
     };
     expect(missed).toEqual(unseen[role]);
   });
