@@ -30,7 +30,8 @@ const CABLES = {
   },
 
   async tcp(onTestFinished) {
-    let [slavePort, sockets, whole] = [0, [], true];
+    const sockets = [];
+    let [slavePort, whole] = [0, true];
     const relay = createServer({ noDelay: true }, (near) => {
       if (!whole) return void near.destroy();
       const far = connect({ port: slavePort, host: '127.0.0.1', noDelay: true });

@@ -26,7 +26,8 @@ export async function openCarrier(options: CarrierOptions): Promise<Carrier> {
           onEvent,
         })
       : given;
-  const release = link === given ? link.onEvent((event) => onEvent?.(event)) : () => link.close();
+  const stopEvents = link === given ? link.onEvent((event) => onEvent?.(event)) : undefined;
+  const release = async (): Promise<void> => (stopEvents ? stopEvents() : link.close());
   try {
     const carrier = attachCarrier(link, options);
     return { ...carrier, close: () => carrier.close().then(release) };
