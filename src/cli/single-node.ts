@@ -10,15 +10,15 @@ import type { Connection } from '../host/types.js';
 import { messageOf } from '../support/error.js';
 import { fromHex, toHex } from '../support/hex.js';
 import { partnerOf } from '../support/safe-data.js';
-import { openPort, type PduPort } from '../transports/index.js';
+import type { PduPort } from '../transports/port.js';
 import { examples, hexFlag, numberFlag } from './flags.js';
 import { inspectFlag } from './inspector/flag.js';
-import { addLinkFlags, portOptionsOf, type LinkFlags } from './link-flags.js';
 import { nodeFlag } from './node-flags.js';
+import { addPortFlags, describePort, openNodePort, type PortFlags } from './node-port.js';
 import { stopSignal, tell } from './outcome.js';
 import { writeRecording } from './write-recording.js';
 
-interface Flags extends LinkFlags, MasterOptions, SlaveOptions {
+interface Flags extends PortFlags, MasterOptions, SlaveOptions {
   readonly link: string;
   readonly cycleMs: number;
   readonly durationMs?: number;
@@ -37,11 +37,7 @@ While it runs, type a line: hex sets the safe data that it sends, and "ack" ackn
 It prints each change of state and of the partner's data. SIGINT and SIGTERM reset the connection.`;
 
 export function defineSingleNode(command: Command, role: Role): void {
-  addLinkFlags(command, { required: false }).setOptionValueWithSource(
-    'link',
-    'udp://127.0.0.1:5100',
-    'default',
-  );
+  addPortFlags(command).setOptionValueWithSource('link', 'udp://127.0.0.1:5100', 'default');
   const roleFlags =
     role === 'master'
       ? [nodeFlag('connectionId', 1), nodeFlag('watchdogMs', 100), nodeFlag('applicationParameters')]
@@ -68,9 +64,23 @@ export function defineSingleNode(command: Command, role: Role): void {
     .option('--trace <file>', 'write a trace at the end, for `fsoe replay` and `fsoe diagram`')
     .addHelpText('after', `${HELP}\nThe default link is udp://127.0.0.1:5100.`)
     .addHelpText('after', examples('fsoe slave --data 0100', 'fsoe master --data 0100 --watchdog-ms 50'))
-    .action((flags: Flags) =>
-      flags.inspect === undefined ? run(role, flags) : inspect(role, flags, flags.inspect),
-    );
+    .action(async (given: Flags) => {
+      const flags = role === 'master' ? await fitWatchdog(given, command) : given;
+      await (flags.inspect === undefined ? run(role, flags) : inspect(role, flags, flags.inspect));
+    });
+}
+
+/** The default watchdog time gives way to a slow channel. One that the user chose gets a warning. */
+async function fitWatchdog(flags: Flags, command: Command): Promise<Flags> {
+  const leastMs = (await describePort(flags))?.leastWatchdogMs ?? 0;
+  if (flags.watchdogMs >= leastMs) return flags;
+  if (command.getOptionValueSource('watchdogMs') !== 'default') {
+    tell(`warning: this channel needs a watchdog time of ${leastMs} ms to survive one lost frame`);
+    return flags;
+  }
+  const watchdogMs = Math.min(0xffff, leastMs + flags.watchdogMs);
+  tell(`This channel is slow, so the watchdog time is ${watchdogMs} ms. --watchdog-ms sets another.`);
+  return { ...flags, watchdogMs };
 }
 
 function print(nowMs: number, text: string): void {
@@ -131,7 +141,7 @@ async function run(role: Role, flags: Flags, inspected?: NodeClasses): Promise<v
   };
   const connection: Connection = role === 'master' ? host.addMaster(options) : host.addSlave(options);
   connection.writeData(data);
-  port = await openPort({ ...portOptionsOf(flags), role, outputSize, inputSize });
+  port = await openNodePort(flags, role);
 
   const lines = createInterface({ input: process.stdin }).on('line', (line) => {
     try {

@@ -68,3 +68,11 @@ test.each([
 ])('%j is refused', async (args, message) => {
   expect(await fsoe(args)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
 });
+
+test('on a slow carrier, the default watchdog time is raised and a chosen one is warned of', async () => {
+  const flags = ['master', '--link', 'memory:slow', '--carrier', 'referee-2021', '--duration-ms', '0'];
+  expect((await fsoe(flags)).stderr).toMatch(/the watchdog time is \d{3} ms[^]*No stock device speaks FSoE/);
+  expect((await fsoe([...flags, '--watchdog-ms', '100'])).stderr).toMatch(
+    /needs a watchdog time of \d{3} ms/,
+  );
+});
