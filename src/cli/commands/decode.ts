@@ -7,12 +7,14 @@ import { FORMATS, type Format, readPieces } from '../decoding/input.js';
 import { type CodecFlags, addCodecFlags, codecFrom } from '../decoding/options.js';
 import { Printer } from '../decoding/printer.js';
 import { DecodeSession, type Found } from '../decoding/session.js';
-import { examples, hexFlag } from '../flags.js';
+import { examples, hexFlag, integerFlag } from '../flags.js';
 import { markFaulty, tell } from '../outcome.js';
 
 interface Flags extends CodecFlags {
   readonly format: Format;
   readonly hex?: string;
+  readonly link?: string;
+  readonly durationMs?: number;
   readonly request?: Uint8Array;
   readonly echo?: boolean;
   readonly strict?: boolean;
@@ -22,6 +24,13 @@ export function define(command: Command): void {
   addCodecFlags(command, 'which way the frames travel; without it, both')
     .argument('[file]', 'hex text, a CAN log or raw octets; - is standard input')
     .option('--hex <octets>', 'decode these octets in place of a file')
+    .addOption(
+      new Option(
+        '--link <url>',
+        'listen on serial:DEVICE, tcp://HOST:PORT, udp://HOST:PORT, slcan:DEVICE or socketcan:INTERFACE until Ctrl-C',
+      ).conflicts('format'),
+    )
+    .option('--duration-ms <ms>', 'stop listening after this time', integerFlag(1, Number.MAX_SAFE_INTEGER))
     .addOption(new Option('--format <format>', 'how to read the file').choices(FORMATS).default('auto'))
     .option('--request <hex>', 'the request that the replies answer, if the input lacks it', hexFlag)
     .option('--echo', 'the line echoes each request before its reply: drop the echo')
@@ -34,23 +43,40 @@ export function define(command: Command): void {
         'fsoe decode --protocol modbus-rtu --direction from-device --json replies.txt',
         'fsoe decode --protocol gd2040 --set pt=100 --set ct=20 bus.log',
         'candump can0 | fsoe decode --protocol bms-can -',
+        'fsoe decode --protocol rrc --direction from-device --link serial:/dev/ttyACM0',
       )}`,
     )
     .action(decode);
 }
 
 async function decode(file: string | undefined, flags: Flags): Promise<void> {
+  checkSource(file, flags);
   const { protocol, options } = codecFrom(flags);
   if (flags.request) checkRequest(protocol, options, flags.request);
   const session = new DecodeSession(protocol, { ...options, echo: flags.echo }, flags.request);
   const printer = new Printer(flags.json === true);
-  await decodeFile(file, flags, protocol, session, printer);
+  if (flags.link === undefined) await decodeFile(file, flags, protocol, session, printer);
+  else {
+    // A session makes its decoder at the first octet, which is too late to say that it needs a direction.
+    protocol.decoder(options);
+    const { decodeLink } = await import('../decoding/listen.js');
+    await decodeLink(flags.link, flags.durationMs ?? Infinity, protocol, session, printer);
+  }
 
   if (session.ignored > 0) tell(`CAN frames with other IDs, ignored: ${session.ignored}`);
   if (printer.frames === 0)
     tell(`no sound frame of ${protocol.id}${flags.direction ? ` ${flags.direction}` : ''}`);
   else if (printer.dropped > 0) tell(`frames: ${printer.frames}; octets dropped: ${printer.dropped}`);
   if (printer.frames === 0 || (flags.strict && printer.dropped + printer.lenient > 0)) markFaulty();
+}
+
+function checkSource(file: string | undefined, { hex, link, durationMs }: Flags): void {
+  if ([file, hex, link].filter((source) => source !== undefined).length !== 1) {
+    throw new FsoeError('INVALID_OPTION', 'give either a file (- for standard input), --hex or --link');
+  }
+  if (durationMs !== undefined && link === undefined) {
+    throw new FsoeError('INVALID_OPTION', '--duration-ms needs --link', { field: '--duration-ms' });
+  }
 }
 
 async function decodeFile(
@@ -60,9 +86,6 @@ async function decodeFile(
   session: DecodeSession,
   printer: Printer,
 ): Promise<void> {
-  if ((file === undefined) === (hex === undefined)) {
-    throw new FsoeError('INVALID_OPTION', 'give either a file (- for standard input) or --hex');
-  }
   const name = file === undefined ? '--hex' : nameOf(file);
   const source = file === undefined ? [new TextEncoder().encode(hex)] : readChunks(file);
   let empty = true;
