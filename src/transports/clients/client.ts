@@ -34,7 +34,7 @@ export async function openClient<Id extends ClientId>(id: Id, options: ClientOpt
   const { link: given, settings = {}, onEvent, ...rest } = { ...options };
   const defaults = readSettings(CLIENT, Object.entries(rest), 'a client');
   checkUnit(device, defaults.unit);
-  checkOptions(device.protocol.definition, settings);
+  checkSettings(device, settings);
   if (typeof given !== 'string' && typeof given?.onData !== 'function') {
     throw mustBe('INVALID_OPTION', 'link', 'a URL or a link', given);
   }
@@ -51,6 +51,15 @@ export async function openClient<Id extends ClientId>(id: Id, options: ClientOpt
   } catch (error) {
     await release();
     throw error;
+  }
+}
+
+function checkSettings({ protocol }: Device, settings: Settings): void {
+  checkOptions(protocol.definition, settings);
+  // A decoder takes these two among its settings.
+  for (const name of ['direction', 'echo']) {
+    if (settings[name] !== undefined)
+      throw mustBe('INVALID_OPTION', `settings.${name}`, 'left out', settings[name]);
   }
 }
 

@@ -1,20 +1,21 @@
 // For each device: which reply answers which request, and what may be sent twice.
 import { commands as anoCommands } from '../../codecs/ano/commands.js';
-import { ano } from '../../codecs/ano/index.js';
-import { artDio, artDioAscii } from '../../codecs/art-dio/index.js';
+import type { ano } from '../../codecs/ano/index.js';
+import { type artDio, artDioAscii } from '../../codecs/art-dio/index.js';
 import { ADDRESSES, artDioMaps } from '../../codecs/art-dio/maps.js';
-import { bmsCan } from '../../codecs/bms-can/index.js';
-import type { Frame, Settings } from '../../codecs/core/index.js';
-import { deltaRobot } from '../../codecs/delta-robot/index.js';
-import { gd2040, gd2040Map } from '../../codecs/gd2040/index.js';
-import { gosuncn } from '../../codecs/gosuncn/index.js';
-import { lockBoard } from '../../codecs/lock-board/index.js';
-import { modbusAscii, modbusRtu } from '../../codecs/modbus/index.js';
+import type { bmsCan } from '../../codecs/bms-can/index.js';
+import type { Frame, Protocol, Settings } from '../../codecs/core/index.js';
+import type { deltaRobot } from '../../codecs/delta-robot/index.js';
+import { type gd2040, gd2040Map } from '../../codecs/gd2040/index.js';
+import type { gosuncn } from '../../codecs/gosuncn/index.js';
+import type { lockBoard } from '../../codecs/lock-board/index.js';
+import type { modbusAscii, modbusRtu } from '../../codecs/modbus/index.js';
 import { COMMON_PARAMETERS } from '../../codecs/modbus/meter.js';
 import type { RegisterMap } from '../../codecs/modbus/register-map.js';
-import { rrc } from '../../codecs/rrc/index.js';
-import { ugvChassis } from '../../codecs/ugv-chassis/index.js';
-import { yd2037, yd2037Map } from '../../codecs/yd2037/index.js';
+import { protocolById } from '../../codecs/registry.js';
+import type { rrc } from '../../codecs/rrc/index.js';
+import type { ugvChassis } from '../../codecs/ugv-chassis/index.js';
+import { type yd2037, yd2037Map } from '../../codecs/yd2037/index.js';
 import { toHex } from '../../support/hex.js';
 import { type Device, type Replies, pairedBy } from './device.js';
 import { type MODBUS_QUERIES, modbusDevice } from './modbus.js';
@@ -93,6 +94,8 @@ function byName(
   };
 }
 
+const anoPairs = pairedBy(protocolById('ano'));
+
 const uidOf = ({ fields }: Frame): string => toHex(fields.uid as Uint8Array);
 
 const gosuncnReplies = byName(
@@ -148,7 +151,7 @@ export interface DeviceTypes {
 
 export const DEVICES: Readonly<Record<keyof DeviceTypes, Device>> = {
   ano: {
-    protocol: ano,
+    protocol: protocolById('ano'),
     timeoutMs: 300,
     queries: ANO_QUERIES,
     isConfirmed: ({ message }) => ANO_ACKNOWLEDGED.has(message),
@@ -156,23 +159,23 @@ export const DEVICES: Readonly<Record<keyof DeviceTypes, Device>> = {
     resendsCommands: true,
     answers: (request, reply) =>
       (reply.message === 'acknowledgement') === ANO_ACKNOWLEDGED.has(request.message) &&
-      pairedBy(ano)(request, reply),
+      anoPairs(request, reply),
     topicOf: ({ octets }) => toHex(octets.subarray(-2)),
   },
-  'art-dio': modbusDevice(artDio, { registers: artDioRegisters }),
-  'art-dio-ascii': modbusDevice(artDioAscii, { registers: artDioRegisters }),
+  'art-dio': modbusDevice(protocolById('art-dio'), { registers: artDioRegisters }),
+  'art-dio-ascii': modbusDevice(artDioAscii as Protocol, { registers: artDioRegisters }),
   'bms-can': {
-    protocol: bmsCan,
+    protocol: protocolById('bms-can'),
     timeoutMs: 500,
     queries: BMS_QUERIES,
     isConfirmed: () => false,
-    answers: pairedBy(bmsCan),
+    answers: pairedBy(protocolById('bms-can')),
   },
   // It answers within 300 ms. The rest is for adapters.
-  'delta-robot': modbusDevice(deltaRobot, { queries: DELTA_QUERIES, timeoutMs: 400 }),
-  gd2040: modbusDevice(gd2040, { registers: meterRegisters(gd2040Map) }),
+  'delta-robot': modbusDevice(protocolById('delta-robot'), { queries: DELTA_QUERIES, timeoutMs: 400 }),
+  gd2040: modbusDevice(protocolById('gd2040'), { registers: meterRegisters(gd2040Map) }),
   gosuncn: {
-    protocol: gosuncn,
+    protocol: protocolById('gosuncn'),
     timeoutMs: 200,
     ...gosuncnReplies,
     answers: (request, reply) =>
@@ -181,25 +184,26 @@ export const DEVICES: Readonly<Record<keyof DeviceTypes, Device>> = {
       message === 'communicationError' ? { reason: String(error), actual: error } : undefined,
   },
   'lock-board': {
-    protocol: lockBoard,
+    protocol: protocolById('lock-board'),
     timeoutMs: 1000,
     halfDuplex: { gapOctets: 4, turnaroundMs: 100 },
     ...byName(LOCK_QUERIES, LOCK_COMMANDS, (request, reply) => uidOf(request) === uidOf(reply)),
     topicOf: (command) => `${command.message} ${uidOf(command)}`,
   },
-  'modbus-ascii': modbusDevice(modbusAscii),
-  'modbus-rtu': modbusDevice(modbusRtu),
+  'modbus-ascii': modbusDevice(protocolById('modbus-ascii')),
+  'modbus-rtu': modbusDevice(protocolById('modbus-rtu')),
   rrc: {
-    protocol: rrc,
+    protocol: protocolById('rrc'),
     timeoutMs: 200,
     ...byName(
       RRC_QUERIES,
       {},
-      ({ fields: { id } }, reply) => id === reply.fields.id || (id === EVERY_BUS_SERVO && 'status' in reply.fields),
+      ({ fields: { id } }, reply) =>
+        id === reply.fields.id || (id === EVERY_BUS_SERVO && 'status' in reply.fields),
     ),
     refusalIn: ({ fields: { status = 'ok' } }) =>
       status === 'ok' ? undefined : { reason: 'the board could not read the servo', actual: status },
   },
-  'ugv-chassis': { protocol: ugvChassis, timeoutMs: 200, ...byName(UGV_QUERIES, UGV_COMMANDS) },
-  yd2037: modbusDevice(yd2037, { registers: meterRegisters(yd2037Map) }),
+  'ugv-chassis': { protocol: protocolById('ugv-chassis'), timeoutMs: 200, ...byName(UGV_QUERIES, UGV_COMMANDS) },
+  yd2037: modbusDevice(protocolById('yd2037'), { registers: meterRegisters(yd2037Map) }),
 };
