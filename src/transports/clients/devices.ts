@@ -204,6 +204,10 @@ export const DEVICES: Readonly<Record<keyof DeviceTypes, Device>> = {
     refusalIn: ({ fields: { status = 'ok' } }) =>
       status === 'ok' ? undefined : { reason: 'the board could not read the servo', actual: status },
   },
-  'ugv-chassis': { protocol: protocolById('ugv-chassis'), timeoutMs: 200, ...byName(UGV_QUERIES, UGV_COMMANDS) },
+  'ugv-chassis': {
+    protocol: protocolById('ugv-chassis'),
+    timeoutMs: 200,
+    ...byName(UGV_QUERIES, UGV_COMMANDS),
+  },
   yd2037: modbusDevice(protocolById('yd2037'), { registers: meterRegisters(yd2037Map) }),
 };
