@@ -68,7 +68,7 @@ describe('in Chromium', () => {
         const frame = document.querySelector('svg').getBoundingClientRect();
         const boxes = [...document.querySelectorAll(labels)]
           .map((label) => ({ text: label.textContent, ...label.getBoundingClientRect().toJSON() }))
-          .filter(({ width }) => width > 0);
+          .filter(({ text }) => text.trim() !== '');
         if (boxes.length < 3) return ['no labels'];
         const meet = (a, b) =>
           Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 &&

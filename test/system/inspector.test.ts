@@ -40,7 +40,8 @@ test('a fault makes the outputs safe, and an acknowledgement brings them back', 
   await see('#master .state.lit', 'Data');
   await see('#frames tr[data-kind="fault"]', 'should be');
   // FSOE_SCREENSHOT=docs/images/inspector.png renews the picture in the docs.
-  if (process.env.FSOE_SCREENSHOT) await page.screenshot({ path: process.env.FSOE_SCREENSHOT });
+  if (process.env.FSOE_SCREENSHOT)
+    await page.screenshot({ path: process.env.FSOE_SCREENSHOT, fullPage: true });
 
   await page.getByLabel('Speed').selectOption('25');
   await click('Resume');
