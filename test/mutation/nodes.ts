@@ -1,0 +1,14 @@
+import fc from 'fast-check';
+import { load } from './load.js';
+
+// Nobody reads a mutant's counterexample, so it is not shrunk.
+fc.configureGlobal({ endOnFailure: true });
+
+await load(
+  'fsoe/crc',
+  'fsoe/corners',
+  'fsoe/node',
+  'verification/properties',
+  'verification/paths',
+  'verification/skips',
+);
