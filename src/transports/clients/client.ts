@@ -41,7 +41,8 @@ export async function openClient<Id extends ClientId>(id: Id, options: ClientOpt
 
   const line = lineDefaultsOf({ carrier: device.protocol.id });
   const link = typeof given === 'string' ? await openLink(given, { ...line, onEvent }) : given;
-  const release = link === given ? link.onEvent((event) => onEvent?.(event)) : () => link.close();
+  const release: () => unknown =
+    link === given ? link.onEvent((event) => onEvent?.(event)) : () => link.close();
   try {
     if ((line.kind === 'can') !== (link.kind === 'can')) {
       const expected = line.kind === 'can' ? 'CAN (slcan, socketcan)' : 'serial, tcp or udp';
