@@ -1,5 +1,6 @@
+import { open, type FileHandle } from 'node:fs/promises';
 import { FsoeError, mustBe } from '../support/error.js';
-import { MEBIBYTE, nameOf, readChunks } from '../support/files.js';
+import { MEBIBYTE, fileError, nameOf, readChunks } from '../support/files.js';
 import { concatOctets } from '../support/octets.js';
 import { decodeText, encodingOf, kindOfFile } from '../support/text.js';
 import { Dissector } from './capture/dissect.js';
@@ -24,7 +25,7 @@ export interface AnalyzeOptions {
 type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 type Findings = Omit<Analysis, 'version' | 'file'>;
 
-const CHUNK_SIZE = 256 * 1024;
+const CHUNK_SIZE = MEBIBYTE;
 /** Enough to tell the kind of a file. */
 const HEAD_SIZE = 1024;
 
@@ -48,9 +49,9 @@ export async function analyze(
   try {
     const first: Uint8Array[] = [];
     for (let size = 0; size < HEAD_SIZE; size += first[first.length - 1].length) {
-      const { done, value } = await pieces.next();
-      if (done) break;
-      first.push(new Uint8Array(value));
+      const next = await pieces.next();
+      if (next.done) break;
+      first.push(new Uint8Array(next.value));
     }
     const head = concatOctets(first);
     const chunks = (async function* () {
@@ -69,8 +70,7 @@ async function* piecesOf(
   input: string | Uint8Array | Chunks,
   onProgress?: (octets: number) => void,
 ): AsyncGenerator<Uint8Array> {
-  const chunks =
-    typeof input === 'string' ? readChunks(input, CHUNK_SIZE) : input instanceof Uint8Array ? [input] : input;
+  const chunks = typeof input === 'string' ? readFile(input) : input instanceof Uint8Array ? [input] : input;
   const refuse = (actual: unknown): FsoeError =>
     mustBe('INVALID_VALUE', 'input', 'a path, octets or pieces of octets', actual);
   if (!(Symbol.iterator in Object(chunks) || Symbol.asyncIterator in Object(chunks))) throw refuse(input);
@@ -79,6 +79,25 @@ async function* piecesOf(
     if (!(chunk instanceof Uint8Array)) throw refuse(chunk);
     for (let at = 0; at < chunk.length; at += CHUNK_SIZE) yield chunk.subarray(at, at + CHUNK_SIZE);
     onProgress?.((octets += chunk.length));
+  }
+}
+
+/** Each piece overwrites the last: a new buffer for each would keep the collector busier than the analysis. */
+async function* readFile(file: string): AsyncGenerator<Uint8Array> {
+  if (file === '-') return yield* readChunks(file);
+  let handle: FileHandle | undefined;
+  try {
+    handle = await open(file);
+    const buffer = new Uint8Array(CHUNK_SIZE);
+    for (;;) {
+      const { bytesRead } = await handle.read(buffer, 0, CHUNK_SIZE, null);
+      if (bytesRead === 0) return;
+      yield buffer.subarray(0, bytesRead);
+    }
+  } catch (cause) {
+    throw fileError('read', file, cause);
+  } finally {
+    await handle?.close();
   }
 }
 
@@ -99,6 +118,9 @@ function readerFor(
   const kind = capture ? `${capture} (save it as pcapng in Wireshark)` : kindOfFile(start);
   if (kind) throw refusal(file, kind);
   if (/^<(\?xml|!doctype|html)/i.test(text)) throw refusal(file, 'an XML or HTML document');
+  // The log of a serial terminal has a few control characters, and most other files have one in eight or more.
+  const controls = text.match(/(?!\s|.\[)\p{Cc}/gu)?.length ?? 0;
+  if (16 * controls > text.length) throw refusal(file, 'a binary file of an unknown kind');
   const isTrace = /^[[\s]*\{/.test(text) && /"(steps|config)"\s*:/.test(text);
   return isTrace ? readTraces : readLog;
 }

@@ -99,7 +99,7 @@ test.each(Object.keys(STYLES))('reads a log with %s', async (style) => {
     [2, 12],
   ]) {
     const connections = await read([
-      '# 36 01 00 6f 3e 07 00 is an example',
+      '# 36 01 00 a8 82 07 00 is an example',
       ...newsOf(twoFaults({ outputSize, inputSize })).map(write),
     ]);
     expect(connections.map(essentials)).toEqual([{ ...SETTINGS, outputSize, inputSize, resets: RESETS }]);
@@ -198,6 +198,7 @@ test.each([
   ['UTF-16LE with a mark', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
   ['UTF-16BE with none', (text) => Buffer.from(text, 'utf16le').swap16()],
   ['Latin-1 with CR', (text) => Buffer.from(text.replaceAll('\n', '\r'), 'latin1')],
+  ['the stray zeros of a serial terminal', (text) => Buffer.from(text.replace('\nS', '\n\0S'))],
   ['no-break spaces', (text) => Buffer.from(text.replaceAll(' ', '\u00a0'))],
 ])('%s reads like a clean file, also octet by octet', async (_, save) => {
   const text = ['# Prüfstand', ...newsOf(twoFaults()).map(STYLES['M> and S>'][0])].join('\n');

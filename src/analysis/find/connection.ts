@@ -1,7 +1,5 @@
 import { pduLength } from '../../fsoe/pdu.js';
 import type { Role } from '../../fsoe/types.js';
-import { sameOctets } from '../../support/octets.js';
-import { partnerOf } from '../../support/safe-data.js';
 import type { Context } from '../follow/context.js';
 import { Follower } from '../follow/follower.js';
 import type { Place } from '../report.js';
@@ -30,10 +28,11 @@ export class Slot {
   }
 }
 
-interface Sight {
-  readonly slot: Slot;
-  readonly pdu: Uint8Array;
-  readonly serial: number;
+/** The last PDUs of one node and where each was seen first, as rings. */
+class Sights {
+  readonly pdus: Uint8Array[] = [];
+  readonly slots: Slot[] = [];
+  count = 0;
 }
 
 /** The slots of one connection. A PDU may show in several, going out, coming back or relayed, and counts once. */
@@ -43,9 +42,10 @@ export class Connection {
   rolesAssumed = true;
   /** Whose PDU is the older one if a packet brings news of both. */
   firstInPacket: Role = 'master';
-  readonly #sights: Record<Role, Sight[]> = { master: [], slave: [] };
-  #serial = 0;
-  #pending: Sight[] = [];
+  #masterSights = new Sights();
+  #slaveSights = new Sights();
+  readonly #pending: Slot[] = [];
+  #pendingCount = 0;
 
   constructor(context: Context) {
     this.follower = new Follower(context);
@@ -60,13 +60,16 @@ export class Connection {
   /** Takes these slots, among which are those that it has. */
   arrange(slots: Readonly<Record<Role, readonly Slot[]>>): void {
     const [old] = this.slots;
-    if (old && !slots[old.role].includes(old)) this.follower.swapRoles();
+    if (old && !slots[old.role].includes(old)) {
+      this.follower.swapRoles();
+      [this.#masterSights, this.#slaveSights] = [this.#slaveSights, this.#masterSights];
+    }
     this.slots = [];
     this.follower.sizes = {};
     for (const role of ['master', 'slave'] as const) {
       for (const slot of slots[role]) {
         if (!slot.connection) slot.lane.slots.push(slot);
-        if (slot.connection !== this) slot.content = undefined;
+        if (slot.connection !== this) [slot.content, slot.copied] = [undefined, -1];
         slot.connection = this;
         slot.role = role;
         this.slots.push(slot);
@@ -75,29 +78,41 @@ export class Connection {
     }
   }
 
-  /** Takes the new content of a slot. Says whether it is the first news since the last `flush`. */
-  offer(slot: Slot, pdu: Uint8Array): boolean {
-    const sights = this.#sights[slot.role];
-    const original = sights.find(
-      (sight) => sight.serial > slot.copied && sight.slot !== slot && sameOctets(sight.pdu, pdu),
-    );
-    if (original) {
-      slot.copied = original.serial;
+  /** Looks at a slot whose content is at `octets[at]`. Says whether it is the first news since the last `flush`. */
+  offer(slot: Slot, octets: Uint8Array, at: number): boolean {
+    if (slot.content && isAt(slot.content, octets, at)) return false;
+    const sights = slot.role === 'master' ? this.#masterSights : this.#slaveSights;
+    for (let serial = Math.max(slot.copied + 1, sights.count - LAG); serial < sights.count; serial++) {
+      if (sights.slots[serial % LAG] === slot) continue;
+      const pdu = sights.pdus[serial % LAG];
+      if (!isAt(pdu, octets, at)) continue;
+      slot.content = pdu;
+      slot.copied = serial;
       return false;
     }
-    const sight = { slot, pdu, serial: this.#serial++ };
-    if (sights.push(sight) > LAG) sights.shift();
-    return this.#pending.push(sight) === 1;
+    const pdu = new Uint8Array(slot.length);
+    for (let i = 0; i < pdu.length; i++) pdu[i] = octets[at + i];
+    sights.slots[sights.count % LAG] = slot;
+    slot.content = sights.pdus[sights.count++ % LAG] = pdu;
+    this.#pending[this.#pendingCount++] = slot;
+    return this.#pendingCount === 1;
   }
 
   /** Hands on the news of one packet. */
   flush(packet: number, timeMs: number): void {
     const { follower } = this;
-    const pending = this.#pending;
-    this.#pending = [];
-    const first = follower.chain.whole ? follower.chain.turn : this.firstInPacket;
-    for (const role of [first, partnerOf(first)]) {
-      for (const { slot, pdu } of pending) if (slot.role === role) follower.take(role, pdu, packet, timeMs);
+    const first = this.#pendingCount > 1 && follower.chain.whole ? follower.chain.turn : this.firstInPacket;
+    for (let round = 0; round < 2; round++) {
+      for (let i = 0; i < this.#pendingCount; i++) {
+        const { role, content } = this.#pending[i];
+        if (content && (role === first) === (round === 0)) follower.take(role, content, packet, timeMs);
+      }
     }
+    this.#pendingCount = 0;
   }
+}
+
+function isAt(pdu: Uint8Array, octets: Uint8Array, at: number): boolean {
+  for (let i = 0; i < pdu.length; i++) if (pdu[i] !== octets[at + i]) return false;
+  return true;
 }

@@ -53,18 +53,13 @@ export class Scanner {
 
 function follow({ octets, starts, packets, timesMs, laneOf }: Window): void {
   const touched: Connection[] = [];
+  let count = 0;
   for (let sample = 0; sample < laneOf.length; sample++) {
     for (const slot of laneOf[sample].slots) {
-      const { content, length, connection } = slot;
-      const at = starts[sample] + slot.offset;
-      let same = 0;
-      while (content && same < length && content[same] === octets[at + same]) same++;
-      if (same === length) continue;
-      slot.content = octets.slice(at, at + length);
-      if (connection?.offer(slot, slot.content)) touched.push(connection);
+      const { connection } = slot;
+      if (connection?.offer(slot, octets, starts[sample] + slot.offset)) touched[count++] = connection;
     }
-    if (touched.length === 0 || (sample + 1 < laneOf.length && packets[sample + 1] === packets[sample]))
-      continue;
-    for (const connection of touched.splice(0)) connection.flush(packets[sample], timesMs[sample]);
+    if (sample + 1 < laneOf.length && packets[sample + 1] === packets[sample]) continue;
+    while (count > 0) touched[--count].flush(packets[sample], timesMs[sample]);
   }
 }

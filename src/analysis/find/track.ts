@@ -16,6 +16,8 @@ import type { Lane, Window } from './window.js';
 
 /** With this many bits of CRC right, a stretch holds PDUs whatever else is known. */
 const PROOF_BITS = 32;
+/** Of each lane in each window. */
+const SEARCHED_SAMPLES = 512;
 
 /** What a slot, or a candidate for one, holds in one window. */
 export class Track {
@@ -143,7 +145,7 @@ function signsIn(
   const wholeSize = lane.clues.conversation === undefined ? undefined : dataSizeOf(length);
   const stretches = freeStretches(lane);
   let before = -1;
-  for (const sample of lane.samples) {
+  for (const sample of spreadOver(lane.samples)) {
     const start = starts[sample];
     if (wholeSize && STAGES[octets[start]] >= 0) note(0, wholeSize, OUTLINE, sample);
     for (const [from, to] of stretches) {
@@ -165,6 +167,12 @@ function signsIn(
     before = start;
   }
   return signs;
+}
+
+/** A PDU stays in its place, so in a busy lane it is enough to look now and then, and at the end. */
+function spreadOver(samples: readonly number[]): readonly number[] {
+  const stride = Math.ceil(samples.length / SEARCHED_SAMPLES);
+  return stride === 1 ? samples : samples.filter((_, i) => i % stride === 0 || i >= samples.length - stride);
 }
 
 /** A PDU with one CRC proves nothing alone unless it is the first of its chain. */

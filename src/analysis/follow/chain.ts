@@ -91,6 +91,11 @@ export class Chain {
   master = new Strand();
   slave = new Strand();
 
+  /** Quicker than an index, for the code that every PDU takes. */
+  of(role: Role): Strand {
+    return role === 'master' ? this.master : this.slave;
+  }
+
   /** Whether the last PDU of each node is linked. */
   get whole(): boolean {
     const { master, slave } = this;
@@ -132,8 +137,8 @@ export class Chain {
 
   /** Links a PDU to the one that it answers, if its CRCs show which that is. */
   link(seen: Seen): Link | undefined {
-    const own = this[seen.role];
-    const partner = this[partnerOf(seen.role)];
+    const own = this.of(seen.role);
+    const partner = this.of(partnerOf(seen.role));
     if (!isConsistent(seen.octets)) return undefined;
     const link = linkExactly(seen, own, partner) ?? linkAcrossGap(seen, own, partner);
     if (!link) return undefined;

@@ -41,7 +41,7 @@ export class Follower {
   #settings: Settings = {};
   #handshake: Handshake | undefined;
   #serial = 0;
-  #zeros: Partial<Record<Role, Seen>> = {};
+  readonly #zeros: Scene['zeros'] = { master: undefined, slave: undefined };
   #firstSessionPdus: Seen[] = [];
   #everConnected = false;
   /** Before the first state is known: the PDUs of Data so far. */
@@ -70,19 +70,19 @@ export class Follower {
 
   /** Keeps `octets`, which have the length of that role's PDUs. A repeated PDU is no event (ruling 7). */
   take(role: Role, octets: Uint8Array, packet: number, timeMs: number): void {
-    const { chain } = this;
-    const own = chain[role];
+    const own = this.chain.of(role);
     if (own.last && sameOctets(own.last.octets, octets)) return;
-    const seen: Seen = { role, octets, packet, timeMs, serial: this.#serial++, ...FIRST };
+    const serial = this.#serial++;
+    const seen: Seen = { role, octets, packet, timeMs, serial, previousCrc: 0, sequenceNumber: 1 };
     if (isZeros(octets)) {
       if (own.last) this.#zeros[role] ??= seen;
       return;
     }
     // Where inputs overwrite outputs, a slave that is gone leaves the master's PDU in its place.
-    const other = chain[partnerOf(role)].last;
+    const other = this.chain.of(partnerOf(role)).last;
     if (octets[0] !== RESET && other && sameOctets(other.octets, octets)) return;
 
-    this.ledger[role].pdus++;
+    this.ledger.of(role).pdus++;
     if (role === 'master') this.#settleStanding(octets[0] === RESET && octets[1] === CODE.LOCAL_RESET);
     if (octets[0] === RESET && (role === 'slave' || isFirst(octets))) this.#onReset(seen);
     else if (role === 'master' && octets[0] === SESSION && isFirst(octets)) this.#onNewSession(seen);
@@ -103,14 +103,13 @@ export class Follower {
   #onOther(seen: Seen): void {
     const { chain, ledger } = this;
     const { role, octets } = seen;
-    const own = chain[role];
     const wasWhole = chain.whole;
     const link = this.#bothSeen ? chain.link(seen) : undefined;
     if (link) return this.#onLinked(seen, link);
     if (!this.#bothSeen && this.#passesAlone(seen)) return this.#onAlone(seen);
 
     if (wasWhole && this.last) ledger.openGap(this.last, seen);
-    const first = role === 'master' && !own.linked && (octets[0] === SESSION || octets[0] === RESET);
+    const first = role === 'master' && !chain.master.linked && (octets[0] === SESSION || octets[0] === RESET);
     chain.suspect(seen, first && ledger.state !== null ? FIRST : undefined);
     if (ledger.state === null && STAGES[octets[0]] === DATA_STAGE) {
       if (this.#joining.push(seen) === SIGNS_OF_LIFE) this.#enterData(seen);
@@ -133,7 +132,7 @@ export class Follower {
     }
     ledger.countLink(seen, link);
     if (this.chain.whole) ledger.closeGap(true);
-    this.#zeros[role] = undefined;
+    if (this.#zeros.master ?? this.#zeros.slave) this.#zeros[role] = undefined;
     if (stage > STAGES[SESSION]) this.#everConnected = true;
 
     if (stage < DATA_STAGE) {

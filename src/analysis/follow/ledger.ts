@@ -41,6 +41,10 @@ export class Ledger {
     this.#context = context;
   }
 
+  of(role: Role): Account {
+    return role === 'master' ? this.master : this.slave;
+  }
+
   /** The mean time from one master PDU to the next, or NaN. */
   get usualMs(): number {
     return this.master.waits.meanMs + this.slave.waits.meanMs;
@@ -62,8 +66,8 @@ export class Ledger {
   }
 
   countData(seen: Seen): void {
-    this[seen.role].dataPdus++;
-    if (seen.octets[0] === PROCESS_DATA) this[seen.role].processData = seen;
+    this.of(seen.role).dataPdus++;
+    if (seen.octets[0] === PROCESS_DATA) this.of(seen.role).processData = seen;
   }
 
   /** The chain was whole up to `before`, and `seen` does not fit it. */
@@ -72,7 +76,7 @@ export class Ledger {
   }
 
   countLink(seen: Seen, { previous, exact, missing }: Link): void {
-    if (exact) this[previous.role].waits.add(previous.timeMs, seen.timeMs, seen.packet);
+    if (exact) this.of(previous.role).waits.add(previous.timeMs, seen.timeMs, seen.packet);
     if (this.#gap) this.#gap.missingPdus += missing;
     if (seen.skip === 'missed' && this.missedSkips.count++ === 0) this.missedSkips.firstPacket = seen.packet;
   }

@@ -63,12 +63,6 @@ export class LogReader {
 
   #check(text: string, line: number): void {
     const file = this.#file;
-    if (text.includes('\0')) {
-      throw new FsoeError('INVALID_INPUT', `${file} is a binary file, but neither pcap nor pcapng`, {
-        file,
-        line,
-      });
-    }
     if (text.length <= MAX_LINE_LENGTH) return;
     const message = `${file}:${line}: a hex log has a PDU or a frame in each line, and this one is longer than ${MAX_LINE_LENGTH} characters`;
     throw new FsoeError('LIMIT_EXCEEDED', message, {
@@ -84,7 +78,7 @@ export class LogReader {
     const entries = this.#lineReader.read(
       text
         .normalize('NFKC')
-        .replace(/[\p{Cf}\r]/gu, '')
+        .replace(/[\p{Cf}\r\0]/gu, '')
         .replace(COLOURS, ''),
       this.lines,
     );
