@@ -1,6 +1,6 @@
 /*
  * `fsoe analyze` against `tshark -r` on one large capture, which is written first and removed afterwards.
- * FSOE_BENCH_MB sets its size; the default is 100. Above 200, tshark is left out: it would take minutes.
+ * FSOE_BENCH_MB sets its size; the default is 200. Above that, tshark is left out.
  */
 import { spawnSync } from 'node:child_process';
 import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from 'node:fs';
@@ -89,7 +89,7 @@ function measure(output: 'keep' | 'drop', ...command: string[]): { figures: numb
 }
 
 export function run(): Promise<void> {
-  const megabytes = Number(process.env.FSOE_BENCH_MB ?? 100);
+  const megabytes = Number(process.env.FSOE_BENCH_MB ?? 200);
   const folder = mkdtempSync(join(tmpdir(), 'fsoe-'));
   try {
     const file = join(folder, 'bench.pcap');

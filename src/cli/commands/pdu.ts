@@ -20,7 +20,7 @@ export function define(command: Command): void {
     .addHelpText('after', '\nThe exit code is 1 if the command does not exist or a CRC is wrong.')
     .addHelpText(
       'after',
-      examples('fsoe pdu 2a 00 00 c4 2d 00 00', 'fsoe pdu 3601006f3e0700 --previous-crc 0x3ccb'),
+      examples('fsoe pdu 2a 00 00 c4 2d 00 00', 'fsoe pdu 360100317a0700 --previous-crc 0x5794'),
     )
     .action(async (words: string[], flags: PduOptions & { json?: boolean }) => {
       const text = words.join(' ') === '-' ? await readText('-', MEBIBYTE) : words.join(' ');
