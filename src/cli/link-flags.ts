@@ -32,13 +32,13 @@ export function addCarrierFlags(command: Command): Command {
 }
 
 /** Adds --link, --channel and the carrier's flags. */
-export function addLinkFlags(command: Command, { required = true } = {}): Command {
+export function addLinkFlags(command: Command): Command {
   const link = new Option(
     '--link <url>',
     'udp://HOST:PORT or tcp://HOST:PORT (the slave listens there), serial:DEVICE?baudRate=N, ' +
-      'slcan:DEVICE?bitRate=N or socketcan:INTERFACE',
+      'slcan:DEVICE?bitRate=N, socketcan:INTERFACE or ethercat:INTERFACE',
   );
-  return addCarrierFlags(command.addOption(link.makeOptionMandatory(required))).option(
+  return addCarrierFlags(command.addOption(link)).option(
     '--channel <number>',
     'which of the connections on a shared link, from 0 to 15 (default: 0)',
     integerFlag(0, 15),

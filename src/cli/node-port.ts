@@ -22,7 +22,7 @@ type NodeFlags = PortFlags & {
 };
 
 export function addPortFlags(command: Command): Command {
-  return addLinkFlags(command, { required: false })
+  return addLinkFlags(command)
     .option(
       '--position <number>',
       'on an ethercat: link, where the partner is (see fsoe scan)',

@@ -1,19 +1,10 @@
-import { createSocket } from 'node:dgram';
-import { once } from 'node:events';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { runConformance, textReport } from '../../conformance/index.js';
 import { createAdapter } from '../../src/host/trace/adapter.js';
 import { WRAP_DEFECTS } from '../conformance/defects.js';
 import { FSOE, fsoe, run, scratchFile, scratchFolder, startFsoe } from '../helpers/cli.js';
-
-async function freePort() {
-  const socket = createSocket('udp4').bind(0, '127.0.0.1');
-  await once(socket, 'listening');
-  const { port } = socket.address();
-  socket.close();
-  return port;
-}
+import { freePort } from '../helpers/free-port.js';
 
 describe('live over UDP', () => {
   /** One octet each way, at which every row can occur. */

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { openBrowser } from './browser.js';
+import { launchChromium } from '../helpers/chromium.js';
 import { ROOT, run } from '../helpers/cli.js';
 
 const MINUTES = 60_000;
@@ -111,7 +111,9 @@ test('the engine runs in a browser, from its own folder alone', async () => {
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   onTestFinished(() => server.close());
 
-  const page = await (await openBrowser()).newPage();
+  const browser = await launchChromium();
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage();
   await page.goto(`http://127.0.0.1:${server.address().port}/`);
   // As text, because vitest would rewrite the import.
   const outputs = await page.evaluate(`import('/index.js').then(({ Master, Slave }) => {

@@ -18,15 +18,13 @@ import { writeOutput } from '../../support/files.js';
 import { toHex } from '../../support/hex.js';
 import { partnerOf } from '../../support/safe-data.js';
 import { examples, integerFlag, numberFlag } from '../flags.js';
-import { addLinkFlags, portOptionsOf, type LinkFlags } from '../link-flags.js';
 import { nodeFlag } from '../node-flags.js';
+import { addPortFlags, openNodePort, type PortFlags } from '../node-port.js';
 import { markFaulty, reportError, stopSignal, tell } from '../outcome.js';
 
-type Flags = LinkFlags &
+type Flags = PortFlags &
   Omit<ConformanceOptions, 'adapter'> & {
     readonly adapter?: string;
-    readonly position?: number;
-    readonly pdu?: number;
     readonly case?: readonly string[];
     readonly list?: boolean;
     readonly json?: boolean;
@@ -45,13 +43,7 @@ export function define(command: Command): void {
   command
     .addOption(role.makeOptionMandatory())
     .addOption(adapter.conflicts(['link', 'carrier', 'carrierOption', 'channel', 'position', 'pdu']));
-  addLinkFlags(command, { required: false })
-    .option(
-      '--position <number>',
-      'on an ethercat: link, where the slave is (see fsoe scan)',
-      integerFlag(0, 0xffff),
-    )
-    .option('--pdu <number>', "which of that slave's safety PDUs (default: 0)", integerFlag(0, 0xff))
+  addPortFlags(command)
     .addOption(nodeFlag('outputSize'))
     .addOption(nodeFlag('inputSize'))
     .addOption(nodeFlag('slaveAddress'))
@@ -97,9 +89,14 @@ async function run(flags: Flags): Promise<void> {
   if (toStandardOutput + Number(flags.json ?? false) > 1)
     throw new FsoeError('INVALID_OPTION', 'only one report can go to standard output');
 
+  // A live run refuses to start without them, before it opens the port.
+  const sizes = { outputSize: flags.outputSize!, inputSize: flags.inputSize! };
   const report = await runConformance({
     ...flags,
-    port: link === undefined ? undefined : (onPdu) => openRunnerPort({ ...flags, link }, onPdu),
+    port:
+      link === undefined
+        ? undefined
+        : (onPdu) => openNodePort({ ...flags, ...sizes, link }, partnerOf(flags.role), onPdu),
     name: adapter ?? link,
     cases: flags.case,
     signal: stopSignal(),
@@ -128,22 +125,6 @@ function inFlagWords(error: unknown): never {
   if (error instanceof FsoeError && error.field && error.message.startsWith(`${error.field} must`))
     error.message = error.message.replace(error.field, flagFor(error.field));
   throw error;
-}
-
-type Port = ReturnType<NonNullable<ConformanceOptions['port']>>;
-
-async function openRunnerPort(flags: Flags & { link: string }, onPdu: () => void): Promise<Awaited<Port>> {
-  const { link, position, pdu } = flags;
-  const end = { role: partnerOf(flags.role), outputSize: flags.outputSize!, inputSize: flags.inputSize! };
-  const { isEthercatUrl } = await import('../../transports/ethercat/links/url.js');
-  if (isEthercatUrl(link) !== (position !== undefined))
-    throw new FsoeError('INVALID_OPTION', 'an ethercat: link needs --position, and no other link takes it');
-  if (position === undefined) {
-    const { openPort } = await import('../../transports/index.js');
-    return openPort({ ...portOptionsOf(flags), ...end, onPdu });
-  }
-  const { openEthercatPort } = await import('../../host/ethercat/bus.js');
-  return openEthercatPort({ link, position, pdu, ...end, onEvent: ({ message }) => tell(message) });
 }
 
 const showProgress: ConformanceOptions['onResult'] = ({ id, failure }, done, total) => {

@@ -26,10 +26,10 @@ export interface Frame<Name extends string = string, Values = Fields> {
   values?: Fields;
 }
 
-export interface RawFields {
+export type RawFields = {
   readonly code: Code;
   readonly data: Uint8Array;
-}
+};
 
 /** Octets that a decoder dropped. A long run of them may come in several parts. */
 export interface Noise {
