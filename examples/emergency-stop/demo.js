@@ -1,12 +1,12 @@
 // Runs plc.yaml against devices.yaml in one process, under virtual time: node examples/emergency-stop/demo.js
 import { join } from 'node:path';
-import { loadConfig, openHost } from 'fsoe/host';
+import { readConfig, openHost } from 'fsoe/host';
 
 let nowMs = 0;
 const say = (text) => console.log(`${(nowMs / 1000).toFixed(3).padStart(6)} s  ${text}`);
 
 async function open(file, onEvent) {
-  const config = await loadConfig(join(import.meta.dirname, file));
+  const config = await readConfig(join(import.meta.dirname, file));
   const connections = config.connections.map((each) => ({ ...each, link: `memory:${each.name}` }));
   return openHost({ ...config, connections }, { clock: () => nowMs, onEvent });
 }

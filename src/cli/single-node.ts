@@ -133,7 +133,7 @@ async function run(role: Role, flags: Flags, inspected?: NodeClasses): Promise<v
   const options = {
     ...flags,
     name: role,
-    lockstep: classes,
+    lockstep: classes, // the host's way to run a connection on other classes than its own
     port: {
       receive: (nowMs: number) => port?.receive(nowMs),
       send: (pdu: Uint8Array, nowMs: number) => port?.send(pdu, nowMs),

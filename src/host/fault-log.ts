@@ -46,13 +46,13 @@ export class FaultLog {
     this.#told.clear();
   }
 
-  counters(wrongLength: number): ConnectionCounters {
+  counters(wrongLengthCount: number): ConnectionCounters {
     const reasons = [...this.#reasons.values()];
     return {
       faults: reasons.reduce((sum, { count }) => sum + count, 0),
       followingResets: this.#followingResets,
       startupResets: this.#startupResets,
-      wrongLength,
+      wrongLengthCount,
       reasons,
     };
   }

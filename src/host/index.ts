@@ -1,5 +1,5 @@
 export type { ConnectionConfig } from './config/connection.js';
-export { loadConfig, parseConfig, type HostConfig } from './config/load.js';
+export { readConfig, parseConfig, type HostConfig } from './config/load.js';
 export { openHost, type LogicModule, type OpenHost, type OpenOptions } from './config/open.js';
 export type { EsiField } from './esi/fields.js';
 export type { EsiModule } from './esi/module.js';

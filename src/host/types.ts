@@ -56,7 +56,7 @@ export interface ConnectionCounters {
   /** Resets of the first start-up that a stale or absent partner explains. */
   readonly startupResets: number;
   /** Received buffers that were ignored for their length. */
-  readonly wrongLength: number;
+  readonly wrongLengthCount: number;
   /** The faults by who reset, why and in which state. */
   readonly reasons: readonly (Pick<Fault, 'by' | 'code' | 'name' | 'state'> & { readonly count: number })[];
 }

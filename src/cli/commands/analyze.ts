@@ -58,7 +58,7 @@ async function run(file: string, { json, html, lua, config }: Flags): Promise<vo
 }
 
 async function namesIn(file: string): Promise<ConnectionNames[]> {
-  const { loadConfig } = await import('../../host/config/load.js');
+  const { readConfig } = await import('../../host/config/load.js');
   const reader = (
     signals: Signals | undefined,
     size: number,
@@ -67,7 +67,7 @@ async function namesIn(file: string): Promise<ConnectionNames[]> {
     const fields = layOut(signals ?? {}, size, path);
     return (data) => Object.fromEntries(fields.map((field) => [field.name, readField(data, field)]));
   };
-  return (await loadConfig(file)).connections.map((connection) => ({
+  return (await readConfig(file)).connections.map((connection) => ({
     ...connection,
     readOutputs: reader(connection.outputs, connection.outputSize, 'outputs'),
     readInputs: reader(connection.inputs, connection.inputSize, 'inputs'),

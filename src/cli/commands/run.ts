@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline';
 import type { Command } from 'commander';
-import { loadConfig } from '../../host/config/load.js';
+import { readConfig } from '../../host/config/load.js';
 import { runHost } from '../../host/run/run-host.js';
 import type { ConnectionStatus, RunEvent, RunReport, Runner } from '../../host/run/types.js';
 import { needsMainThread } from '../../host/run/worker-run.js';
@@ -62,7 +62,7 @@ async function run(file: string, flags: Flags): Promise<void> {
     const message = trace === '-' ? '--trace needs a file' : '--interactive needs standard input for itself';
     throw new FsoeError('INVALID_OPTION', message);
   }
-  const config = await loadConfig(file);
+  const config = await readConfig(file);
   for (const warning of config.warnings) tell(`warning: ${warning}`);
 
   const print = (record: object, text: string): void =>

@@ -35,11 +35,11 @@ export function locate(file: string, { line, message }: Problem): string {
 }
 
 /** Reads a YAML or JSON configuration, or throws an error that names each problem's file, line and key. */
-export async function loadConfig(file: string): Promise<HostConfig> {
+export async function readConfig(file: string): Promise<HostConfig> {
   return parseConfig(await readText(file, MAX_CONFIG_SIZE), file);
 }
 
-/** As {@link loadConfig}, for a text. The logic module's path starts from the folder of `file`. */
+/** As {@link readConfig}, for a text. The logic module's path starts from the folder of `file`. */
 export function parseConfig(text: string, file = 'configuration'): HostConfig {
   const { config, errors } = examineConfig(text, file);
   if (config) return config;

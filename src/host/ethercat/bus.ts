@@ -13,14 +13,14 @@ import {
   type FrameLink,
 } from '../../transports/ethercat/index.js';
 import type { PduPort } from '../../transports/port.js';
-import { locate, type DeviceSizes, type Place } from './place.js';
+import { locate, type DeviceSizes, type DevicePlace } from './place.js';
 import { openSegmentLink } from './simulation.js';
 
 /** Copies the PDUs of one connection between two devices. The sizes are needed only beside device offsets. */
 export interface Relay extends Partial<DeviceSizes> {
   /** The device that is the FSoE master, such as a safety logic terminal. */
-  readonly master: Place;
-  readonly slave: Place;
+  readonly master: DevicePlace;
+  readonly slave: DevicePlace;
 }
 
 export interface EthercatOptions extends Pick<BusOptions, 'startup' | 'syncManagerWatchdogMs'> {
@@ -30,7 +30,7 @@ export interface EthercatOptions extends Pick<BusOptions, 'startup' | 'syncManag
 }
 
 /** The node that uses a port, and where its partner is. */
-export interface EthercatPortOptions extends Place, DeviceSizes {
+export interface EthercatPortOptions extends DevicePlace, DeviceSizes {
   readonly role: Role;
   /** The connection's, for messages. */
   readonly name?: string;
@@ -117,7 +117,7 @@ export class SafetyBus {
     return this.#bus.close();
   }
 
-  #claim(place: Place, sizes: DeviceSizes, user: string): Pdus {
+  #claim(place: DevicePlace, sizes: DeviceSizes, user: string): Pdus {
     const { outputOffset, inputOffset, outputSize, inputSize } = locate(this.devices, place, sizes, user);
     const end = outputOffset + pduLength(outputSize);
     const other = this.#writers.slice(outputOffset, end).find((writer) => writer !== undefined);

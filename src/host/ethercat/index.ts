@@ -6,5 +6,5 @@ export {
   type Relay,
   type SafetyBus,
 } from './bus.js';
-export type { Place } from './place.js';
+export type { DevicePlace } from './place.js';
 export { SafetySegment } from './simulation.js';

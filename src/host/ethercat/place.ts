@@ -8,7 +8,7 @@ import { DIRECTIONS } from '../../transports/ethercat/registers.js';
 import { findPdus } from '../esi/pdu-shape.js';
 
 /** Where on a segment a connection's partner is. */
-export interface Place {
+export interface DevicePlace {
   /** Counted from 0, along the cable. */
   readonly position: number;
   /** Which of the device's safety PDUs, from 0. It can be left out if only one has the right sizes. */
@@ -48,7 +48,7 @@ export function describeSizes({ outputSize, inputSize }: DeviceSizes): string {
 /** The PDUs at a place, with offsets in the bus's images. `user` starts a message. */
 export function locate(
   devices: readonly EthercatDevice[],
-  place: Place,
+  place: DevicePlace,
   sizes: DeviceSizes | undefined,
   user: string,
 ): SafetyPdu {
@@ -73,7 +73,7 @@ type Refuse = (why: string) => FsoeError;
 
 function byShape(
   device: EthercatDevice,
-  { pdu }: Place,
+  { pdu }: DevicePlace,
   sizes: DeviceSizes | undefined,
   refuse: Refuse,
 ): SafetyPdu {
@@ -95,7 +95,7 @@ function byShape(
 
 function atOffsets(
   device: EthercatDevice,
-  place: Place,
+  place: DevicePlace,
   sizes: DeviceSizes | undefined,
   refuse: Refuse,
 ): SafetyPdu {

@@ -6,7 +6,7 @@ import { MAX_DEVICES } from '../../transports/ethercat/discovery.js';
 import type { StartupSdo } from '../../transports/ethercat/index.js';
 import { littleEndian } from '../../transports/ethercat/registers.js';
 import { dataSize, hexOctets, integer } from '../config/values.js';
-import type { DeviceSizes, Place } from './place.js';
+import type { DeviceSizes, DevicePlace } from './place.js';
 import { checkSegmentUrl } from './simulation.js';
 
 const position = integer(0, MAX_DEVICES - 1).describe('A device on the EtherCAT segment, counted from 0.');
@@ -84,12 +84,12 @@ export interface EthercatProblem {
 
 export function checkEthercat(
   section: EthercatSection | undefined,
-  connections: readonly Partial<Place>[],
+  connections: readonly Partial<DevicePlace>[],
 ): EthercatProblem[] {
   const places = [
-    ...connections.map((place, i): [Path, Partial<Place>] => [['connections', i], place]),
+    ...connections.map((place, i): [Path, Partial<DevicePlace>] => [['connections', i], place]),
     ...(section?.relays ?? []).flatMap((relay, i) =>
-      (['master', 'slave'] as const).map((end): [Path, Place] => [
+      (['master', 'slave'] as const).map((end): [Path, DevicePlace] => [
         ['ethercat', 'relays', i, end],
         relay[end],
       ]),
@@ -104,11 +104,11 @@ export function checkEthercat(
 }
 
 interface KeyProblem {
-  readonly key: keyof Place;
+  readonly key: keyof DevicePlace;
   readonly message: string;
 }
 
-function checkPlace(place: Partial<Place>, hasSection: boolean): KeyProblem | undefined {
+function checkPlace(place: Partial<DevicePlace>, hasSection: boolean): KeyProblem | undefined {
   const given = (['pdu', 'deviceOutputOffset', 'deviceInputOffset'] as const).filter(
     (key) => place[key] !== undefined,
   );
@@ -124,7 +124,7 @@ function checkPlace(place: Partial<Place>, hasSection: boolean): KeyProblem | un
 /** Only the segment can tell whether places that are written differently are the same. */
 function claim(
   users: Map<string, Path>,
-  place: Partial<Place> & Partial<DeviceSizes>,
+  place: Partial<DevicePlace> & Partial<DeviceSizes>,
   path: Path,
 ): KeyProblem | undefined {
   const { position, pdu, deviceOutputOffset, outputSize, inputSize } = place;

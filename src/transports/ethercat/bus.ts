@@ -87,9 +87,9 @@ export class EthercatBus {
   }
 
   private constructor(driver: Driver, plan: Plan, onEvent: BusOptions['onEvent']) {
-    const report: Report = (kind, message, position) => {
-      if (kind === 'device-back') this.#cyclic.counters.recoveries++;
-      this.#events.push(position === undefined ? { kind, message } : { kind, message, position });
+    const report: Report = (type, message, position) => {
+      if (type === 'device-back') this.#cyclic.counters.recoveries++;
+      this.#events.push(position === undefined ? { type, message } : { type, message, position });
     };
     this.#driver = driver;
     this.#onEvent = onEvent;

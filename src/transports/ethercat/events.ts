@@ -1,4 +1,4 @@
-export type BusEventKind =
+export type BusEventType =
   | 'frames-lost' // some frames did not come back; at most one event a second
   | 'link-down' // no frame comes back
   | 'link-up'
@@ -11,14 +11,14 @@ export type BusEventKind =
   | 'operational'; // every device is in OP, and process data flows again
 
 export interface BusEvent {
-  readonly kind: BusEventKind;
+  readonly type: BusEventType;
   /** A sentence for people. */
   readonly message: string;
   readonly position?: number;
   readonly atMs: number;
 }
 
-export type Report = (kind: BusEventKind, message: string, position?: number) => void;
+export type Report = (type: BusEventType, message: string, position?: number) => void;
 
 /** Of process data frames, since the segment first reached OP. */
 export interface BusCounters {

@@ -1,6 +1,6 @@
 export { EthercatBus, scanSegment, type BusOptions } from './bus.js';
 export type { StartupSdo } from './coe.js';
-export type { BusCounters, BusEvent, BusEventKind } from './events.js';
+export type { BusCounters, BusEvent, BusEventType } from './events.js';
 export type { EthercatDevice, MappedEntry, ProcessData } from './layout.js';
 export type { FrameLink } from './links/link.js';
 export { openFrameLink } from './links/open.js';

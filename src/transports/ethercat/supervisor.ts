@@ -5,7 +5,7 @@ import { hexNumber } from '../../support/hex.js';
 import { AL_STATE } from './al-status.js';
 import type { StartupSdo } from './coe.js';
 import { assignAddress, clear, countDevices, enterPreOp, type Discovered } from './discovery.js';
-import type { BusEventKind, Report } from './events.js';
+import type { BusEventType, Report } from './events.js';
 import {
   deviceError,
   nameOfStation,
@@ -127,9 +127,9 @@ export class Supervisor {
     }
   }
 
-  #say(kind: BusEventKind, { position }: Discovered, message: string): void {
+  #say(type: BusEventType, { position }: Discovered, message: string): void {
     const said = this.#said.get(position) ?? new Set();
-    if (!said.has(message)) this.#report(kind, message, position);
+    if (!said.has(message)) this.#report(type, message, position);
     this.#said.set(position, said.add(message));
   }
 }

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { examineConfig } from '../../../src/host/config/load.js';
 import { jsonSchema } from '../../../src/host/config/schema.js';
-import { loadConfig, openHost, parseConfig } from '../../../src/host/index.js';
+import { readConfig, openHost, parseConfig } from '../../../src/host/index.js';
 import { toHex } from '../../../src/support/hex.js';
 import { ROOT, fsoe, scratchFile } from '../../helpers/cli.js';
 
@@ -53,7 +53,7 @@ describe('a file as people save it', () => {
     ['as JSON with hex', json.replace('16', '"0x10"')],
     ['with a merged anchor', GOOD.replace('watchdogMs: 100', '<<: &usual { watchdogMs: 100 }')],
   ])('%s', async (_, content) => {
-    expect(await loadConfig(scratchFile('plc.yaml', content))).toEqual(parseConfig(GOOD));
+    expect(await readConfig(scratchFile('plc.yaml', content))).toEqual(parseConfig(GOOD));
   });
 
   test.each([

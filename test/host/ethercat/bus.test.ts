@@ -16,7 +16,7 @@ const masterOf = (slaveAddress, more = ONE) =>
 
 /** Cycles a bus, and nodes on its ports, each millisecond of virtual time. */
 async function open(options, events = []) {
-  const bus = await openEthercat(options, { onEvent: ({ kind }) => events.push(kind) });
+  const bus = await openEthercat(options, { onEvent: ({ type }) => events.push(type) });
   onTestFinished(() => bus.close());
   const nodes = [];
   let nowMs = 0;

@@ -132,7 +132,7 @@ describe('a running bus', () => {
       bus.send(nowMs);
       bus.receive(nowMs);
     }
-    expect(events.filter(({ kind }) => kind === 'device-failed').map(({ message }) => message)).toEqual([
+    expect(events.filter(({ type }) => type === 'device-failed').map(({ message }) => message)).toEqual([
       expect.stringMatching(/is now product 0x00000042 of vendor 0x00000007, not product 0x00000008/),
     ]);
     expect([bus.operational, right.states]).toEqual([true, ['OP']]);

@@ -64,8 +64,8 @@ export async function startRig(devices = mixedDevices(), options = {}) {
       bus.receive(++rig.nowMs);
     }
   };
-  /** The events since the last call, as `kind` or `kind position`. */
-  const kinds = () => events.splice(0).map(({ kind, position }) => `${kind} ${position ?? ''}`.trim());
+  /** The events since the last call, as `type` or `type position`. */
+  const kinds = () => events.splice(0).map(({ type, position }) => `${type} ${position ?? ''}`.trim());
   run(3);
   return Object.assign(rig, { bus, run, kinds });
 }
