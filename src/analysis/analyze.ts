@@ -70,7 +70,8 @@ async function* piecesOf(
   input: string | Uint8Array | Chunks,
   onProgress?: (octets: number) => void,
 ): AsyncGenerator<Uint8Array> {
-  const chunks = typeof input === 'string' ? readFile(input) : input instanceof Uint8Array ? [input] : input;
+  const read = input === '-' ? readChunks : readFile;
+  const chunks = typeof input === 'string' ? read(input) : input instanceof Uint8Array ? [input] : input;
   const refuse = (actual: unknown): FsoeError =>
     mustBe('INVALID_VALUE', 'input', 'a path, octets or pieces of octets', actual);
   if (!(Symbol.iterator in Object(chunks) || Symbol.asyncIterator in Object(chunks))) throw refuse(input);
@@ -84,7 +85,6 @@ async function* piecesOf(
 
 /** Each piece overwrites the last: a new buffer for each would keep the collector busier than the analysis. */
 async function* readFile(file: string): AsyncGenerator<Uint8Array> {
-  if (file === '-') return yield* readChunks(file);
   let handle: FileHandle | undefined;
   try {
     handle = await open(file);

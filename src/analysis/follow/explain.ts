@@ -188,7 +188,8 @@ export function explainLate(sent: Seen, answer: Seen, reset: Seen, { context, us
   const answers = `answers that of ${context.at(sent)}${later(sent, answer)}`;
   const gaveUp = tookMs >= 0 ? `after ${inMs(reset.timeMs - sent.timeMs)}` : 'before';
   const usually = usualMs >= 0 ? `; a whole exchange usually takes ${inMs(usualMs)}` : '';
-  const predicate = `${answers}, too late: the ${reset.role} gave up ${gaveUp}${usually}`;
+  const late = answer.serial < reset.serial ? 'too late with the way that it still had to go' : 'too late';
+  const predicate = `${answers}, ${late}: the ${reset.role} gave up ${gaveUp}${usually}`;
   return about(answer, context, ordinary ? 'watchdog-too-short' : 'delay', predicate);
 }
 
