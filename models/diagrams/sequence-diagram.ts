@@ -55,7 +55,7 @@ function toText(items: readonly Item[], { opening, closing, newLine, arrows }: D
   return [...opening, ...body, ...closing, ''].join('\n');
 }
 
-export const SEQUENCE_WRITERS: Readonly<Record<SequenceFormat, (items: readonly Item[]) => string>> = {
+const SEQUENCE_WRITERS: Readonly<Record<SequenceFormat, (items: readonly Item[]) => string>> = {
   mermaid: (items) => toText(items, MERMAID),
   svg: toSequenceSvg,
   plantuml: (items) => toText(items, PLANTUML),

@@ -4,9 +4,9 @@ import { COLOURS, LOOKS, type Kind } from './style.js';
 
 export type Attributes = Readonly<Record<string, string | number | undefined>>;
 
-export const SANS = "Helvetica, Arial, 'Liberation Sans', sans-serif";
+const SANS = "Helvetica, Arial, 'Liberation Sans', sans-serif";
 export const MONO = "Menlo, 'Liberation Mono', Consolas, monospace";
-export const FONT_SIZE = 12;
+const FONT_SIZE = 12;
 
 const DASHES = { bold: undefined, solid: undefined, dashed: '8 5', dotted: '2 4' };
 

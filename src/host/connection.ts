@@ -9,7 +9,7 @@ import type { SignalSource, SignalView, ViewMaker } from './signals/view.js';
 import type { Connection, ConnectionCounters, HostEvent, Phase } from './types.js';
 
 /** A start-up that has not got past Session after this time is reported. */
-export const STARTUP_PATIENCE_MS = 2000;
+const STARTUP_PATIENCE_MS = 2000;
 
 /** The rows that accept a PDU of the Data state. A master is in Data before its parameters are accepted. */
 const DATA_ROWS: ReadonlySet<RowName | undefined> = new Set(['DATA_OK1', 'DATA_OK2', 'PARA_OK1', 'PARA_OK2']);

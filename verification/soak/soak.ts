@@ -7,7 +7,7 @@ const LATENCIES = [0, 1, 2, 3, 4];
 const ROUNDS_PER_TRIAL = 10;
 
 /** The watchdog, and then the time for the Reset PDU to reach the partner. */
-export const SAFE_WITHIN = WATCHDOG + 2 * Math.max(...LATENCIES) + 2;
+const SAFE_WITHIN = WATCHDOG + 2 * Math.max(...LATENCIES) + 2;
 
 export interface Tally {
   faults: number;

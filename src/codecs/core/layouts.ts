@@ -41,7 +41,7 @@ export function checkKeys(value: unknown, names: readonly string[], path: string
   throw new FsoeError('INVALID_VALUE', `${field} is not a field; ${known}`, { field, expected: names });
 }
 
-export function pathTo(path: string, key: string | number): string {
+function pathTo(path: string, key: string | number): string {
   return path === '' ? String(key) : `${path}.${key}`;
 }
 

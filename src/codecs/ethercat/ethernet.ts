@@ -3,7 +3,7 @@
 export const ETHERCAT_ETHERTYPE = 0x88a4;
 export const ETHERNET_HEADER_SIZE = 14;
 /** Without the frame check sequence, which the adapter adds. */
-export const MIN_ETHERNET_SIZE = 60;
+const MIN_ETHERNET_SIZE = 60;
 
 const SOURCE_OFFSET = 6;
 const ETHERTYPE_OFFSET = 12;
