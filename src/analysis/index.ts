@@ -1,7 +1,7 @@
 export { analyze, type AnalyzeOptions } from './analyze.js';
 export { explainPdu, type PduExplanation, type PduOptions } from './explain-pdu.js';
 export type { ConnectionNames } from './names.js';
-export { toHtml } from './output/html.js';
-export { toLua } from './output/lua.js';
-export { toText } from './output/text.js';
-export type { Analysis, Cause, ConnectionReport, Place, Reset } from './report.js';
+export { htmlReport } from './output/html.js';
+export { luaDissector } from './output/lua.js';
+export { textReport } from './output/text.js';
+export type { Analysis, Cause, ConnectionReport, PduPlace, Reset } from './report.js';

@@ -1,5 +1,5 @@
 import { fromHex } from '../support/hex.js';
-import type { ConnectionReport, SafeData, SignalValues } from './report.js';
+import { addNotes, type ConnectionReport, type SafeData, type SignalValues } from './report.js';
 
 /** What a configuration knows of a connection. */
 export interface ConnectionNames {
@@ -19,22 +19,23 @@ export function addNames(report: ConnectionReport, all: readonly ConnectionNames
     all.find(({ connectionId }) => connectionId === report.connectionId) ??
     all.find(({ slaveAddress }) => slaveAddress === report.slaveAddress);
   if (!names) {
-    report.notes.push('The configuration has no connection with this ID or slave address.');
+    addNotes(report, 'The configuration has no connection with this ID or slave address.');
     return;
   }
-  report.name = names.name;
+  Object.assign(report, { name: names.name });
   const differing = (['connectionId', 'slaveAddress', 'outputSize', 'inputSize'] as const).filter(
     (key) => report[key] !== null && names[key] !== undefined && report[key] !== names[key],
   );
   for (const key of differing)
-    report.notes.push(`The configuration has ${key} ${names[key]}, and the input ${report[key]}.`);
+    addNotes(report, `The configuration has ${key} ${names[key]}, and the input ${report[key]}.`);
   if (differing.includes('outputSize') || differing.includes('inputSize')) return;
 
   const name = (data: SafeData): void => {
-    data.signals = {
+    const signals: SafeData['signals'] = {
       outputs: data.outputs === null ? null : names.readOutputs(fromHex(data.outputs)),
       inputs: data.inputs === null ? null : names.readInputs(fromHex(data.inputs)),
     };
+    Object.assign(data, { signals });
   };
   name(report.lastData);
   for (const { lastData } of report.resets) if (lastData) name(lastData);

@@ -6,7 +6,7 @@ export interface Moment {
   /** The packet, line or step, counted from 1: see `Analysis.unit`. */
   readonly packet: number;
   /** From the first packet. */
-  readonly timeMs: number | null;
+  readonly atMs: number | null;
 }
 
 /** Octets that come again and again: one datagram of a bus cycle, one UDP flow, or one kind of line in a log. */
@@ -31,7 +31,7 @@ export type Carrier = { readonly length: number } & (
 );
 
 /** Where the PDUs of one node sit. `offset` counts from the start of the carrier's data. */
-export type Place = Carrier & { readonly role: Role; readonly offset: number };
+export type PduPlace = Carrier & { readonly role: Role; readonly offset: number };
 
 /** What led to a reset. docs/analysis.md says what shows each. */
 export type Cause =
@@ -64,7 +64,7 @@ export interface SafeData {
   readonly outputs: string | null;
   readonly inputs: string | null;
   /** The same by name, if the options name the connection's signals. */
-  signals?: { readonly outputs: SignalValues | null; readonly inputs: SignalValues | null };
+  readonly signals?: { readonly outputs: SignalValues | null; readonly inputs: SignalValues | null };
 }
 
 export interface Reset extends Moment {
@@ -78,10 +78,10 @@ export interface Reset extends Moment {
   /** Null for a first cause. Otherwise the index in `resets` of the one that this follows from. */
   readonly follows: number | null;
   /** A reset that follows from another has that one's cause. */
-  cause: Cause;
-  evidence: string;
+  readonly cause: Cause;
+  readonly evidence: string;
   /** Where the PDU is that the evidence is about. */
-  evidencePacket: number | null;
+  readonly evidencePacket: number | null;
   /** Before a first cause. */
   readonly lastData?: SafeData;
 }
@@ -104,12 +104,12 @@ export interface Durations {
   readonly maxMs: number;
   readonly maxPacket: number;
   /** At most 512 points, each for as many durations in a row as the next. */
-  readonly series: readonly { readonly timeMs: number; readonly minMs: number; readonly maxMs: number }[];
+  readonly series: readonly { readonly atMs: number; readonly minMs: number; readonly maxMs: number }[];
 }
 
 export interface ConnectionReport {
   /** From the options, or from a trace. */
-  name: string | null;
+  readonly name: string | null;
   readonly connectionId: number | null;
   readonly slaveAddress: number | null;
   readonly watchdogMs: number | null;
@@ -119,7 +119,7 @@ export interface ConnectionReport {
   readonly applicationParameters: string | null;
   /** Whether no start-up shows which node is the master. */
   readonly rolesAssumed: boolean;
-  readonly places: readonly Place[];
+  readonly places: readonly PduPlace[];
   /** Different PDUs; a bus repeats each many times. */
   readonly pdus: Readonly<Record<Role, number>>;
   readonly timeline: readonly StateChange[];
@@ -138,7 +138,7 @@ export interface ConnectionReport {
   readonly lastData: SafeData;
   /** Whether there is a first cause other than a restart with code 0. */
   readonly faulty: boolean;
-  readonly notes: string[];
+  readonly notes: readonly string[];
 }
 
 export interface Analysis {
@@ -153,4 +153,9 @@ export interface Analysis {
   readonly durationMs: number | null;
   readonly connections: readonly ConnectionReport[];
   readonly warnings: readonly string[];
+}
+
+/** For the steps that complete a report before it is handed out. */
+export function addNotes(report: ConnectionReport, ...notes: string[]): void {
+  Object.assign(report, { notes: [...report.notes, ...notes] });
 }

@@ -79,7 +79,7 @@ test('the evidence names the packet and the CRC', async () => {
     name: 'INVALID_CRC',
     packet: 124,
     evidencePacket: 121,
-    timeMs: 61.125,
+    atMs: 61.125,
   });
   expect(reset.evidence).toMatch(/^The master PDU in packet 121 has a wrong CRC_1 \(/);
 });
@@ -170,7 +170,7 @@ describe('the usual mistakes', () => {
   test('the frames stop', async () => {
     const tamper = (cycle, t, { all }) =>
       t >= 50 && t < 89 && Object.assign(cycle, { s: all[49].s, deaf: 'slave' });
-    const packets = packetsOf([exchange({ tamper })]).filter(({ timeMs }) => timeMs < 51 || timeMs >= 89);
+    const packets = packetsOf([exchange({ tamper })]).filter(({ atMs }) => atMs < 51 || atMs >= 89);
     const [{ resets }] = (await analyze(pcap(packets))).connections;
     expect(resets[0]).toMatchObject({
       code: 5,

@@ -206,8 +206,8 @@ describe('one direction alone', () => {
 describe('the plain UDP link', () => {
   const overUdp = (cycles, port, fromMs = 0) =>
     cycles.flatMap(({ m, s }, t) => [
-      { timeMs: fromMs + t, octets: ethernet(0x0800, udp(m, port, 5001)) },
-      { timeMs: fromMs + t + 0.5, octets: ethernet(0x0800, udp(s, 5001, port)) },
+      { atMs: fromMs + t, octets: ethernet(0x0800, udp(m, port, 5001)) },
+      { atMs: fromMs + t + 0.5, octets: ethernet(0x0800, udp(s, 5001, port)) },
     ]);
 
   test('is read', async () => {

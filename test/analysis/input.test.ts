@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { readPackets } from '../../src/analysis/capture/reader.js';
-import { analyze, toHtml, toText } from '../../src/analysis/index.js';
+import { analyze, htmlReport, textReport } from '../../src/analysis/index.js';
 import { FsoeError } from '../../src/fsoe/index.js';
 import { toHex } from '../../src/support/hex.js';
 import { externalPath, hasExternalData } from '../helpers/external.js';
@@ -66,7 +66,7 @@ test('reads sections of both byte orders, and numbers packets as Wireshark does'
 test('packets with no time give a report with no times', async () => {
   const analysis = await analyze(pcapng(packets, { simple: true }));
   expect(analysis).toMatchObject({ durationMs: null, connections: [{ ...WHOLE, roundTrip: null }] });
-  expect(toHtml(analysis)).not.toMatch(/NaN|null|undefined/);
+  expect(htmlReport(analysis)).not.toMatch(/NaN|null|undefined/);
 });
 
 test.each([
@@ -146,7 +146,7 @@ test('a damaged file gives a report or an FsoeError', async () => {
         octets.splice(at % octets.length, inPlace ? added.length : removed, ...added);
       const outcome = await analyze(Uint8Array.from(octets)).catch((error) => error);
       if (outcome instanceof Error) return void expect(outcome).toBeInstanceOf(FsoeError);
-      expect(toText(outcome) + toHtml(outcome)).not.toMatch(/NaN|undefined|Infinity/);
+      expect(textReport(outcome) + htmlReport(outcome)).not.toMatch(/NaN|undefined|Infinity/);
     },
   );
   await fc.assert(property, { numRuns: Number(process.env.FSOE_RUNS ?? 250) });
@@ -184,6 +184,6 @@ describe.skipIf(!hasExternalData)('data from elsewhere', () => {
     const file = externalPath('traces/two-stacks-agree.jsonl');
     const analysis = await analyze(file);
     expect(analysis.connections).toHaveLength(readFileSync(file, 'utf8').trim().split('\n').length);
-    expect(toText(analysis)).not.toMatch(/NaN|undefined|Infinity/);
+    expect(textReport(analysis)).not.toMatch(/NaN|undefined|Infinity/);
   });
 });

@@ -176,7 +176,7 @@ export const WIRES = {
   ],
 };
 
-/** The packets of these connections on one bus: `{ linkType, timeMs, octets }`. */
+/** The packets of these connections on one bus: `{ linkType, atMs, octets }`. */
 export function packetsOf(
   connections,
   {
@@ -193,7 +193,7 @@ export function packetsOf(
     const datagrams = arrange(at(t), t, at(t - 1));
     return passes.map((back) => ({
       linkType,
-      timeMs: t + (back ? 0.125 : 0),
+      atMs: t + (back ? 0.125 : 0),
       octets: wrap(frame(datagrams, back, t, counter(t)), back),
     }));
   });
@@ -220,10 +220,10 @@ export function pcap(packets, { big = false, nano = false } = {}) {
   );
   return Buffer.concat([
     head,
-    ...packets.flatMap(({ timeMs, octets, originalLength = octets.length }) => {
-      const ticks = Math.round((timeMs % 1000) * (nano ? 1e6 : 1e3));
+    ...packets.flatMap(({ atMs, octets, originalLength = octets.length }) => {
+      const ticks = Math.round((atMs % 1000) * (nano ? 1e6 : 1e3));
       return [
-        words(big, START_SECONDS + Math.floor(timeMs / 1000), ticks, octets.length, originalLength),
+        words(big, START_SECONDS + Math.floor(atMs / 1000), ticks, octets.length, originalLength),
         octets,
       ];
     }),
@@ -242,11 +242,11 @@ export function pcapng(packets, { big = false, nano = false, simple = false } = 
     block(big, 0x0a0d0d0a, words(big, 0x1a2b3c4d, halves(big, 1, 0), 0xffffffff, 0xffffffff)),
     block(big, 1, words(big, halves(big, packets[0].linkType, 0), 0), ...resolution),
     block(big, 4, words(big, 0)),
-    ...packets.map(({ timeMs, octets }) => {
+    ...packets.map(({ atMs, octets }) => {
       if (simple) return block(big, 3, words(big, octets.length), octets);
       const ticks =
         BigInt(START_SECONDS) * (nano ? 10n ** 9n : 10n ** 6n) +
-        BigInt(Math.round(timeMs * (nano ? 1e6 : 1e3)));
+        BigInt(Math.round(atMs * (nano ? 1e6 : 1e3)));
       return block(
         big,
         6,

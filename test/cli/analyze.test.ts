@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { analyze, explainPdu, toText } from '../../src/analysis/index.js';
+import { analyze, explainPdu, textReport } from '../../src/analysis/index.js';
 import { ProgressBar } from '../../src/cli/progress-bar.js';
 import { toHex } from '../../src/support/hex.js';
 import { SETTINGS, exchange, flip, packetsOf, pcap } from '../analysis/rig.js';
@@ -79,7 +79,7 @@ test('a configuration that does not fit is pointed out, and names no signals', a
 });
 
 test('the text gathers a reset that comes again and again', async () => {
-  const text = toText(
+  const text = textReport(
     await analyze(pcap(packetsOf([exchange({ cycles: 400, slave: { slaveAddress: 1 } })]))),
   );
   expect(text.match(/First cause/g)).toHaveLength(1);

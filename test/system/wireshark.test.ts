@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Layers } from '../../src/analysis/capture/layers.js';
 import { readPackets } from '../../src/analysis/capture/reader.js';
-import { analyze, toLua } from '../../src/analysis/index.js';
+import { analyze, luaDissector } from '../../src/analysis/index.js';
 import { DatagramCursor, ETHERCAT_ETHERTYPE } from '../../src/codecs/ethercat/index.js';
 import { toHex } from '../../src/support/hex.js';
 import { SETTINGS, essentials, ethernet, exchange, flip, packetsOf, pcap, udp } from '../analysis/rig.js';
@@ -102,7 +102,7 @@ test("reads what Wireshark's own tools write", async () => {
 describe('the Lua dissector', () => {
   const layout = 'LRW in which inputs overwrite outputs';
   const plain = cycles.flatMap(({ m, s }, t) =>
-    [udp(m, 40000, 5001), udp(s, 5001, 40000)].map((ip) => ({ timeMs: t, octets: ethernet(0x0800, ip) })),
+    [udp(m, 40000, 5001), udp(s, 5001, 40000)].map((ip) => ({ atMs: t, octets: ethernet(0x0800, ip) })),
   );
 
   test.each([
@@ -117,7 +117,7 @@ describe('the Lua dissector', () => {
     const capture = scratchFile('a.pcap', pcap(packets));
     const analysis = await analyze(capture);
     analysis.connections[0].name = '"]] \\ \n é';
-    const script = scratchFile('fsoe.lua', toLua(analysis));
+    const script = scratchFile('fsoe.lua', luaDissector(analysis));
     const fields = ['sender', 'command', 'connection_id', 'error', 'crc'].map((field) => `fsoe.${field}`);
     const rows = await fieldsOf(capture, fields, '-X', `lua_script:${script}`);
 

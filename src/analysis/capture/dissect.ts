@@ -69,24 +69,24 @@ export class Dissector {
     return warnings;
   }
 
-  add(frame: Readonly<Frame>, timeMs: number): void {
+  add(frame: Readonly<Frame>, atMs: number): void {
     const layers = this.#layers;
     if (!LINK_TYPES.has(frame.linkType)) this.#unknownLinkTypes.add(frame.linkType);
     layers.read(frame);
     if (layers.etherType === ETHERCAT_ETHERTYPE || (layers.isUdp && holdsEthercat(frame.octets, layers))) {
-      this.#addFrame(frame, timeMs);
-    } else if (layers.isUdp) this.#addPayload(frame, timeMs);
+      this.#addFrame(frame, atMs);
+    } else if (layers.isUdp) this.#addPayload(frame, atMs);
     if (this.#lanesSinceSweep > MAX_LANES) this.#sweep();
   }
 
-  #addFrame(frame: Readonly<Frame>, timeMs: number): void {
+  #addFrame(frame: Readonly<Frame>, atMs: number): void {
     const { octets, number } = frame;
     const { start, end, sourceAddress } = this.#layers;
     const cursor = this.#cursor;
     const marked = Math.floor(sourceAddress / RETURNED_BIT) % 2 === 1;
     const source = this.#source(marked ? sourceAddress - RETURNED_BIT : sourceAddress);
     source.seenGoingOut ||= !marked;
-    this.#notePause(number, timeMs);
+    this.#notePause(number, atMs);
 
     for (cursor.start(octets, start, end); cursor.next();) {
       this.datagrams++;
@@ -115,16 +115,16 @@ export class Dissector {
       lane.counted ||= workingCounter > 0;
       // No device has touched it, so it holds what went out.
       if (workingCounter === 0 && lane.counted) continue;
-      this.#scanner.add(lane, octets, cursor.dataOffset, number, timeMs);
+      this.#scanner.add(lane, octets, cursor.dataOffset, number, atMs);
     }
     if (cursor.problem !== 'truncated') return;
     if (frame.end - frame.start < frame.originalLength) this.#cutPackets++;
     else this.#brokenFrames++;
   }
 
-  #notePause(packet: number, timeMs: number): void {
-    const pauseMs = timeMs - this.#lastFrameMs;
-    this.#lastFrameMs = timeMs;
+  #notePause(packet: number, atMs: number): void {
+    const pauseMs = atMs - this.#lastFrameMs;
+    this.#lastFrameMs = atMs;
     if (!(pauseMs >= 0)) return;
     if (pauseMs > Math.max(1, UNUSUAL_PAUSE * this.#betweenFramesMs)) {
       const pause = `for ${inMs(pauseMs)} before ${this.#context.at({ packet })}`;
@@ -143,7 +143,7 @@ export class Dissector {
     return source;
   }
 
-  #addPayload({ octets, number }: Readonly<Frame>, timeMs: number): void {
+  #addPayload({ octets, number }: Readonly<Frame>, atMs: number): void {
     const layers = this.#layers;
     const { start, end, sourcePort, destinationPort } = layers;
     const length = end - start;
@@ -160,7 +160,7 @@ export class Dissector {
       this.#flows.set(key, (lane = new Lane(carrier, { sender, conversation: [from, to].sort().join() })));
       this.#lanesSinceSweep++;
     }
-    this.#scanner.add(lane, octets, start, number, timeMs);
+    this.#scanner.add(lane, octets, start, number, atMs);
   }
 
   #sweep(): void {

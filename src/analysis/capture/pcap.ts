@@ -57,11 +57,11 @@ export function pcapFileHeader(): Uint8Array {
   return header;
 }
 
-/** A packet for the file that {@link pcapFileHeader} starts. `timeMs` counts from 1970. */
-export function pcapRecord(timeMs: number, packet: Uint8Array): Uint8Array {
+/** A packet for the file that {@link pcapFileHeader} starts. `atMs` counts from 1970. */
+export function pcapRecord(atMs: number, packet: Uint8Array): Uint8Array {
   const record = new Uint8Array(RECORD_HEADER_SIZE + packet.length);
   const view = viewOf(record);
-  const microseconds = Math.round(timeMs * 1000);
+  const microseconds = Math.round(atMs * 1000);
   const words = [Math.floor(microseconds / 1e6), microseconds % 1e6, packet.length, packet.length];
   words.forEach((word, i) => view.setUint32(4 * i, word, true));
   record.set(packet, RECORD_HEADER_SIZE);

@@ -2,7 +2,7 @@ import { pduLength } from '../../fsoe/pdu.js';
 import type { Role } from '../../fsoe/types.js';
 import type { Context } from '../follow/context.js';
 import { Follower } from '../follow/follower.js';
-import type { Place } from '../report.js';
+import type { PduPlace } from '../report.js';
 import type { Lane } from './window.js';
 
 /** How far a copy of a PDU may lag behind the first sight of it, in PDUs. */
@@ -51,7 +51,7 @@ export class Connection {
     this.follower = new Follower(context);
   }
 
-  get places(): Place[] {
+  get places(): PduPlace[] {
     return this.slots
       .map(({ role, lane, offset }) => ({ role, ...lane.carrier, offset }))
       .sort((a, b) => a.role.localeCompare(b.role));
@@ -99,13 +99,13 @@ export class Connection {
   }
 
   /** Hands on the news of one packet. */
-  flush(packet: number, timeMs: number): void {
+  flush(packet: number, atMs: number): void {
     const { follower } = this;
     const first = this.#pendingCount > 1 && follower.chain.whole ? follower.chain.turn : this.firstInPacket;
     for (let round = 0; round < 2; round++) {
       for (let i = 0; i < this.#pendingCount; i++) {
         const { role, content } = this.#pending[i];
-        if (content && (role === first) === (round === 0)) follower.take(role, content, packet, timeMs);
+        if (content && (role === first) === (round === 0)) follower.take(role, content, packet, atMs);
       }
     }
     this.#pendingCount = 0;

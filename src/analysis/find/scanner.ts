@@ -1,6 +1,6 @@
 import type { Context } from '../follow/context.js';
 import { summarise } from '../follow/summary.js';
-import type { ConnectionReport } from '../report.js';
+import { addNotes, type ConnectionReport } from '../report.js';
 import type { Connection } from './connection.js';
 import { discover } from './discover.js';
 import { Window, type Lane } from './window.js';
@@ -20,9 +20,9 @@ export class Scanner {
   }
 
   /** The lane's content is at `octets[from]`. */
-  add(lane: Lane, octets: Uint8Array, from: number, packet: number, timeMs: number): void {
+  add(lane: Lane, octets: Uint8Array, from: number, packet: number, atMs: number): void {
     if (!this.#filling.hasRoomFor(lane)) this.#turn(false);
-    this.#filling.add(lane, octets, from, packet, timeMs);
+    this.#filling.add(lane, octets, from, packet, atMs);
   }
 
   finish(endMs: number): ConnectionReport[] {
@@ -37,7 +37,7 @@ export class Scanner {
         connectionId !== null &&
         reports.some((other) => other !== report && other.connectionId === connectionId)
       ) {
-        report.notes.push('Another connection has the same ID. Each must have its own.');
+        addNotes(report, 'Another connection has the same ID. Each must have its own.');
       }
     }
     return reports.sort((a, b) => (a.connectionId ?? 0x10000) - (b.connectionId ?? 0x10000));

@@ -52,7 +52,7 @@ export class Window {
     return this.laneOf.length < WINDOW_SAMPLES && this.#used + lane.carrier.length <= WINDOW_OCTETS;
   }
 
-  add(lane: Lane, source: Uint8Array, from: number, packet: number, timeMs: number): void {
+  add(lane: Lane, source: Uint8Array, from: number, packet: number, atMs: number): void {
     const { octets } = this;
     const { length } = lane.carrier;
     if (lane.window === this) {
@@ -73,7 +73,7 @@ export class Window {
     lane.samples.push(sample);
     this.starts[sample] = start;
     this.packets[sample] = packet;
-    this.timesMs[sample] = timeMs;
+    this.timesMs[sample] = atMs;
   }
 
   clear(): void {

@@ -32,7 +32,7 @@ export interface Seen {
   readonly octets: Uint8Array;
   readonly packet: number;
   /** NaN if the input has no times. */
-  readonly timeMs: number;
+  readonly atMs: number;
   /** Its rank among the PDUs of both nodes. */
   readonly serial: number;
   /** Certain once it is linked. Until then, what its partner's last PDU would make them. */

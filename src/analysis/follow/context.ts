@@ -5,7 +5,7 @@ const ALWAYS_LISTED = 100;
 const SHARED_ROOM = { resets: 10_000, timeline: 50_000, gaps: 10_000 };
 const BUS_EVENTS = 1024;
 
-type Point = Readonly<Record<'packet' | 'timeMs', number>>;
+type Point = Readonly<Record<'packet' | 'atMs', number>>;
 
 /** What the connections of one input share. */
 export class Context {
@@ -36,7 +36,7 @@ export class Context {
 
   /** The first event between two packets that can account for much of the time between them. */
   busEventBetween(from: Point, to: Point): string | undefined {
-    const leastMs = (to.timeMs - from.timeMs) / 2;
+    const leastMs = (to.atMs - from.atMs) / 2;
     return this.#busEvents.find(
       ({ packet, lastsMs }) => packet >= from.packet && packet <= to.packet && !(lastsMs < leastMs),
     )?.text;

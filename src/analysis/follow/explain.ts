@@ -121,7 +121,7 @@ export function diagnoseSuspects(
 
 /** ", 20 ms later", if the input has times. */
 function later(from: Seen, to: Seen): string {
-  const ms = to.timeMs - from.timeMs;
+  const ms = to.atMs - from.atMs;
   return ms >= 0 ? `, ${inMs(ms)} later` : '';
 }
 
@@ -173,8 +173,7 @@ function explainIgnored(sent: Seen, answer: Seen, reset: Seen, scene: Scene): Fi
       about(answer, context, 'loss', `is the last before the reset${later(answer, reset)}`),
       event,
     );
-  if (answer.timeMs - sent.timeMs > (reset.timeMs - sent.timeMs) / 2)
-    return explainLate(sent, answer, reset, scene);
+  if (answer.atMs - sent.atMs > (reset.atMs - sent.atMs) / 2) return explainLate(sent, answer, reset, scene);
   const predicate = `answers that of ${context.at(sent)}${later(sent, answer)}, but the ${reset.role} never took it`;
   return about(answer, context, 'not-copied', predicate);
 }
@@ -183,10 +182,10 @@ function explainIgnored(sent: Seen, answer: Seen, reset: Seen, scene: Scene): Fi
 const EXTRAORDINARY = 1.5;
 
 export function explainLate(sent: Seen, answer: Seen, reset: Seen, { context, usualMs }: Scene): Finding {
-  const tookMs = answer.timeMs - sent.timeMs;
+  const tookMs = answer.atMs - sent.atMs;
   const ordinary = tookMs >= 0 && !(tookMs > EXTRAORDINARY * usualMs);
   const answers = `answers that of ${context.at(sent)}${later(sent, answer)}`;
-  const gaveUp = tookMs >= 0 ? `after ${inMs(reset.timeMs - sent.timeMs)}` : 'before';
+  const gaveUp = tookMs >= 0 ? `after ${inMs(reset.atMs - sent.atMs)}` : 'before';
   const usually = usualMs >= 0 ? `; a whole exchange usually takes ${inMs(usualMs)}` : '';
   const late = answer.serial < reset.serial ? 'too late with the way that it still had to go' : 'too late';
   const predicate = `${answers}, ${late}: the ${reset.role} gave up ${gaveUp}${usually}`;

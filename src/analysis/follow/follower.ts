@@ -69,11 +69,11 @@ export class Follower {
   }
 
   /** Keeps `octets`, which have the length of that role's PDUs. A repeated PDU is no event (ruling 7). */
-  take(role: Role, octets: Uint8Array, packet: number, timeMs: number): void {
+  take(role: Role, octets: Uint8Array, packet: number, atMs: number): void {
     const own = this.chain.of(role);
     if (own.last && sameOctets(own.last.octets, octets)) return;
     const serial = this.#serial++;
-    const seen: Seen = { role, octets, packet, timeMs, serial, previousCrc: 0, sequenceNumber: 1 };
+    const seen: Seen = { role, octets, packet, atMs, serial, previousCrc: 0, sequenceNumber: 1 };
     if (isZeros(octets)) {
       if (own.last) this.#zeros[role] ??= seen;
       return;

@@ -53,7 +53,7 @@ export class Incidents {
       name: code === null ? null : faultName(code),
       state,
       packet: seen.packet,
-      timeMs: timeOrNull(seen.timeMs),
+      atMs: timeOrNull(seen.atMs),
       follows: first?.index ?? null,
       ...finding,
       ...(first ? { cause: first.reset.cause } : { lastData }),
@@ -73,6 +73,7 @@ export class Incidents {
     const index = this.#open.find(({ reset }) => reset === first)?.index;
     if (index === undefined) return;
     Object.assign(first, finding);
-    for (const reset of this.resets.slice(index)) if (reset.follows === index) reset.cause = finding.cause;
+    for (const reset of this.resets.slice(index))
+      if (reset.follows === index) Object.assign(reset, { cause: finding.cause });
   }
 }

@@ -58,10 +58,10 @@ export class Ledger {
     return { outputs: of('master'), inputs: of('slave') };
   }
 
-  enter(state: State, { packet, timeMs }: Seen): void {
+  enter(state: State, { packet, atMs }: Seen): void {
     if (state === this.state) return;
     this.state = state;
-    const change = { packet, timeMs: timeOrNull(timeMs), state };
+    const change = { packet, atMs: timeOrNull(atMs), state };
     if (!this.#context.list('timeline', this.timeline, change)) this.timelineIsFull = true;
   }
 
@@ -76,7 +76,7 @@ export class Ledger {
   }
 
   countLink(seen: Seen, { previous, exact, missing }: Link): void {
-    if (exact) this.of(previous.role).waits.add(previous.timeMs, seen.timeMs, seen.packet);
+    if (exact) this.of(previous.role).waits.add(previous.atMs, seen.atMs, seen.packet);
     if (this.#gap) this.#gap.missingPdus += missing;
     if (seen.skip === 'missed' && this.missedSkips.count++ === 0) this.missedSkips.firstPacket = seen.packet;
   }

@@ -10,7 +10,7 @@ export class Stopwatch {
   #minMs = Infinity;
   #maxMs = -Infinity;
   #maxPacket = 0;
-  #points: { timeMs: number; minMs: number; maxMs: number }[] = [];
+  #points: { atMs: number; minMs: number; maxMs: number }[] = [];
   #perPoint = 1;
 
   /** NaN before the first. */
@@ -23,7 +23,7 @@ export class Stopwatch {
     // No times, or a clock that was set back.
     if (!(ms >= 0)) return;
     if (this.#count === MAX_POINTS * this.#perPoint) this.#halve();
-    if (this.#count++ % this.#perPoint === 0) this.#points.push({ timeMs: toMs, minMs: ms, maxMs: ms });
+    if (this.#count++ % this.#perPoint === 0) this.#points.push({ atMs: toMs, minMs: ms, maxMs: ms });
     const point = this.#points[this.#points.length - 1];
     point.minMs = Math.min(point.minMs, ms);
     point.maxMs = Math.max(point.maxMs, ms);
@@ -43,8 +43,8 @@ export class Stopwatch {
       meanMs: rounded(this.meanMs),
       maxMs: rounded(this.#maxMs),
       maxPacket: this.#maxPacket,
-      series: this.#points.map(({ timeMs, minMs, maxMs }) => ({
-        timeMs: rounded(timeMs),
+      series: this.#points.map(({ atMs, minMs, maxMs }) => ({
+        atMs: rounded(atMs),
         minMs: rounded(minMs),
         maxMs: rounded(maxMs),
       })),
@@ -55,7 +55,7 @@ export class Stopwatch {
     const points = this.#points;
     this.#points = Array.from({ length: MAX_POINTS / 2 }, (_, i) => {
       const [a, b] = [points[2 * i], points[2 * i + 1]];
-      return { timeMs: a.timeMs, minMs: Math.min(a.minMs, b.minMs), maxMs: Math.max(a.maxMs, b.maxMs) };
+      return { atMs: a.atMs, minMs: Math.min(a.minMs, b.minMs), maxMs: Math.max(a.maxMs, b.maxMs) };
     });
     this.#perPoint *= 2;
   }

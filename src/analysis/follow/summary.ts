@@ -1,4 +1,4 @@
-import type { ConnectionReport, Place } from '../report.js';
+import { addNotes, type ConnectionReport, type PduPlace } from '../report.js';
 import { counted, inMs, timeOrNull } from '../words.js';
 import type { Context } from './context.js';
 import type { Follower } from './follower.js';
@@ -10,7 +10,7 @@ const TIGHT = 0.8;
 export function summarise(
   follower: Follower,
   context: Context,
-  { places, rolesAssumed, endMs }: { places: readonly Place[]; rolesAssumed: boolean; endMs: number },
+  { places, rolesAssumed, endMs }: { places: readonly PduPlace[]; rolesAssumed: boolean; endMs: number },
 ): ConnectionReport {
   follower.end();
   const { settings, sizes, ledger, incidents, last } = follower;
@@ -31,13 +31,13 @@ export function summarise(
     places,
     pdus: { master: ledger.master.pdus, slave: ledger.slave.pdus },
     timeline: ledger.timeline,
-    end: last ? { packet: last.packet, timeMs: timeOrNull(last.timeMs) } : null,
+    end: last ? { packet: last.packet, atMs: timeOrNull(last.atMs) } : null,
     lastData: ledger.lastData,
     notes: [],
     roundTrip: ledger.master.waits.report(),
     turnaround: ledger.slave.waits.report(),
   };
-  report.notes.push(...notesOn(report, follower, context, endMs));
+  addNotes(report, ...notesOn(report, follower, context, endMs));
   return report;
 }
 
@@ -76,8 +76,8 @@ function* notesOn(
     const first = context.at({ packet: missedSkips.firstPacket });
     yield `A PDU has the CRC_0 of the one before it (${counted(missedSkips.count, 'time')}, first in ${first}). Its sender must skip a sequence number there.`;
   }
-  if (last && ledger.state === 'Data' && watchdogMs && endMs - last.timeMs > watchdogMs) {
-    yield `The input goes on for ${inMs(endMs - last.timeMs)} after the last new PDU, in ${context.at(last)}, and shows no Reset.`;
+  if (last && ledger.state === 'Data' && watchdogMs && endMs - last.atMs > watchdogMs) {
+    yield `The input goes on for ${inMs(endMs - last.atMs)} after the last new PDU, in ${context.at(last)}, and shows no Reset.`;
   }
   if (ledger.timelineIsFull)
     yield `The timeline holds only the first ${counted(ledger.timeline.length, 'change')} of state.`;

@@ -7,7 +7,7 @@ import { markIn, type Mark } from './marks.js';
 export interface Entry {
   readonly line: number;
   /** On the log's own clock, or NaN. */
-  readonly timeMs: number;
+  readonly atMs: number;
   readonly mark: Mark;
   octets: Uint8Array;
 }
@@ -51,7 +51,7 @@ export class LineReader {
   #counter: number | undefined;
   #dump: Entry | undefined;
   /** A line with no octets may label those that follow. */
-  #heading: { readonly label: string; readonly timeMs: number } | undefined;
+  #heading: { readonly label: string; readonly atMs: number } | undefined;
 
   /** The entries that start in this line. One of a dump grows with the lines after it. */
   read(text: string, line: number): Entry[] {
@@ -67,16 +67,16 @@ export class LineReader {
     this.#dump = this.#heading = undefined;
     if (octets && offset === 0 && octets.length >= SHORTEST_PDU) {
       this.#counter = 0;
-      this.#dump = { line, timeMs: heading?.timeMs ?? NaN, mark: markIn(heading?.label ?? ''), octets };
+      this.#dump = { line, atMs: heading?.atMs ?? NaN, mark: markIn(heading?.label ?? ''), octets };
       return [this.#dump];
     }
 
-    const [rest, timeMs] = this.#withoutTime(bare);
+    const [rest, atMs] = this.#withoutTime(bare);
     const runs = this.#runsIn(rest);
     if (runs.length === 0) {
       const unit = /(?:time|^\W*t)\W*_?\W*(ms|[uµ]s)\b/i.exec(text);
       if (unit) this.#msPerUnit = MS_PER[unit[1].toLowerCase()] ?? 1e-3;
-      if (rest.length < 80) this.#heading = { label: rest, timeMs };
+      if (rest.length < 80) this.#heading = { label: rest, atMs };
     }
     return runs.map((words, i) => {
       const labels = [rest.slice(runs[i - 1]?.at(-1)?.to ?? 0, words[0].from)];
@@ -85,7 +85,7 @@ export class LineReader {
       if (runs.length === 1 && !/[a-z]\s+[a-z]/i.test(after)) labels.push(after);
       if (heading && /:\s*$/.test(heading.label)) labels.push(heading.label);
       const mark = labels.map(markIn).find((found) => found.text !== '') ?? { text: '' };
-      return { line, timeMs, mark, octets: octetsOf(words) };
+      return { line, atMs, mark, octets: octetsOf(words) };
     });
   }
 
@@ -98,11 +98,11 @@ export class LineReader {
     return this.#inComment ? rest.slice(0, open) : comment < 0 ? rest : rest.slice(0, comment);
   }
 
-  #withoutTime(text: string): [rest: string, timeMs: number] {
+  #withoutTime(text: string): [rest: string, atMs: number] {
     const undated = text.replace(DATE, ' ');
-    const without = (match: RegExpExecArray, timeMs: number): [string, number] => [
+    const without = (match: RegExpExecArray, atMs: number): [string, number] => [
       `${undated.slice(0, match.index)}~${undated.slice(match.index + match[0].length)}`,
-      timeMs,
+      atMs,
     ];
     const clock = CLOCK.exec(undated);
     if (clock) {

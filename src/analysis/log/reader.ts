@@ -110,17 +110,17 @@ export class LogReader {
 
     for (const entry of entries) {
       const { line, octets } = entry;
-      if (Number.isNaN(this.#startMs)) this.#startMs = entry.timeMs;
-      const timeMs = entry.timeMs - this.#startMs;
-      if (!Number.isNaN(timeMs)) this.endMs = timeMs;
+      if (Number.isNaN(this.#startMs)) this.#startMs = entry.atMs;
+      const atMs = entry.atMs - this.#startMs;
+      if (!Number.isNaN(atMs)) this.endMs = atMs;
       if (isFrame(entry)) {
         const { length } = octets;
         this.#dissector.add(
           { number: line, linkType: ETHERNET, octets, start: 0, end: length, originalLength: length },
-          timeMs,
+          atMs,
         );
       } else if (octets.length <= MAX_OCTETS) {
-        this.#scanner.add(laneOf.get(entry) ?? this.#lane(entry), octets, 0, line, timeMs);
+        this.#scanner.add(laneOf.get(entry) ?? this.#lane(entry), octets, 0, line, atMs);
       }
     }
   }

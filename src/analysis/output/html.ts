@@ -27,7 +27,7 @@ function table(rows: readonly (readonly string[])[]): string {
 }
 
 /** The report as one page, with no script and nothing to load. */
-export function toHtml(analysis: Analysis): string {
+export function htmlReport(analysis: Analysis): string {
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -71,7 +71,7 @@ function section(connection: ConnectionReport, analysis: Analysis): string {
         : '';
     const changes = timeline
       .slice(0, SHOWN_CHANGES)
-      .map(({ packet, timeMs, state }) => [`${analysis.unit} ${packet}`, inSeconds(timeMs), state]);
+      .map(({ packet, atMs, state }) => [`${analysis.unit} ${packet}`, inSeconds(atMs), state]);
     const summary =
       changes.length < timeline.length
         ? `The first ${SHOWN_CHANGES} changes of state`

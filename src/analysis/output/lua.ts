@@ -3,7 +3,7 @@ import { COMMAND_NAMES } from '../../codecs/ethercat/index.js';
 import { CODE } from '../../fsoe/protocol.js';
 import { FsoeError } from '../../support/error.js';
 import { COMMANDS } from '../pdu.js';
-import type { Analysis, ConnectionReport, Place } from '../report.js';
+import type { Analysis, ConnectionReport, PduPlace } from '../report.js';
 import { title } from './wording.js';
 
 /** A Lua string, in which no text can end the string or the line. */
@@ -15,7 +15,7 @@ function quoted(text: string): string {
   return `"${escaped.join('')}"`;
 }
 
-function entryFor(place: Place, connection: ConnectionReport): string[] {
+function entryFor(place: PduPlace, connection: ConnectionReport): string[] {
   if (place.kind === 'log') return [];
   const where =
     place.kind === 'udp'
@@ -27,7 +27,7 @@ function entryFor(place: Place, connection: ConnectionReport): string[] {
 }
 
 /** A Wireshark dissector for the connections that were found. Nothing in a frame says where a PDU is. */
-export function toLua({ connections, file }: Analysis): string {
+export function luaDissector({ connections, file }: Analysis): string {
   const places = connections.flatMap((connection) =>
     connection.places.flatMap((place) => entryFor(place, connection)),
   );

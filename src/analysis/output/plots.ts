@@ -23,8 +23,8 @@ interface Scale {
 /** Time, or the place in the input where there is none. */
 function scaleOf({ timeline, end }: ConnectionReport, { unit }: Analysis): Scale {
   const moments = [...timeline, ...(end ? [end] : [])];
-  const timed = moments.every(({ timeMs }) => timeMs !== null);
-  const of = ({ packet, timeMs }: Moment): number => (timed ? (timeMs ?? 0) : packet);
+  const timed = moments.every(({ atMs }) => atMs !== null);
+  const of = ({ packet, atMs }: Moment): number => (timed ? (atMs ?? 0) : packet);
   const from = moments.reduce((least, moment) => Math.min(least, of(moment)), Infinity);
   const to = moments.reduce((most, moment) => Math.max(most, of(moment)), from + 1);
   const x = (value: number): number =>
@@ -108,7 +108,7 @@ export function roundTripPicture(
     );
   }
   const strokes = roundTrip.series.map(
-    ({ timeMs, minMs, maxMs }) => `M${scale.x(timeMs)} ${y(minMs)}V${y(maxMs)}`,
+    ({ atMs, minMs, maxMs }) => `M${scale.x(atMs)} ${y(minMs)}V${y(maxMs)}`,
   );
   body.push(`<path class="series" d="${strokes.join('')}"/>`);
   return picture('Round-trip time', PLOT_HEIGHT, connection, analysis, body);

@@ -18,16 +18,16 @@ const SHOWN_INCIDENTS = 20;
 const SHOWN_CHANGES = 12;
 
 /** The report for a terminal. */
-export function toText(analysis: Analysis): string {
+export function textReport(analysis: Analysis): string {
   const sections = analysis.connections.flatMap((connection) => sectionsOf(connection, analysis));
   return printable(`${[`${analysis.file}: ${overview(analysis)}`, ...sections].join('\n\n')}\n`);
 }
 
 function sectionsOf(connection: ConnectionReport, analysis: Analysis): string[] {
   const incidents = incidentsOf(connection, analysis);
-  const changes = connection.timeline.map(({ packet, timeMs, state }) => [
+  const changes = connection.timeline.map(({ packet, atMs, state }) => [
     `${analysis.unit} ${packet}`,
-    inSeconds(timeMs),
+    inSeconds(atMs),
     state,
   ]);
   const hidden = changes.length - 2 * SHOWN_CHANGES;

@@ -7,7 +7,7 @@ import type {
   ConnectionReport,
   Durations,
   Moment,
-  Place,
+  PduPlace,
   Reset,
   SafeData,
 } from '../report.js';
@@ -83,12 +83,12 @@ const NOT_SHOWN = 'not shown';
 /** A longer list is in the JSON report. */
 const LISTED_GAPS = 5;
 
-export function inSeconds(timeMs: number | null): string {
-  return timeMs === null ? '' : `${(timeMs / 1000).toFixed(6)} s`;
+export function inSeconds(atMs: number | null): string {
+  return atMs === null ? '' : `${(atMs / 1000).toFixed(6)} s`;
 }
 
-export function when({ packet, timeMs }: Moment, { unit }: Analysis): string {
-  return `${unit} ${packet}${timeMs === null ? '' : ` at ${inSeconds(timeMs)}`}`;
+export function when({ packet, atMs }: Moment, { unit }: Analysis): string {
+  return `${unit} ${packet}${atMs === null ? '' : ` at ${inSeconds(atMs)}`}`;
 }
 
 export function overview({ format, unit, packets, datagrams, durationMs, connections }: Analysis): string {
@@ -107,7 +107,7 @@ export function title({ connectionId, name }: ConnectionReport): string {
   return `${connectionId === null ? 'A connection with no ID yet' : `Connection ${connectionId}`}${name ? ` (${name})` : ''}`;
 }
 
-export function describePlace(place: Place): string {
+export function describePlace(place: PduPlace): string {
   const offset = `octet ${place.offset} of ${place.length}`;
   switch (place.kind) {
     case 'ethercat': {

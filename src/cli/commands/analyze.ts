@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { analyze, toHtml, toLua, toText, type ConnectionNames } from '../../analysis/index.js';
+import { analyze, htmlReport, luaDissector, textReport, type ConnectionNames } from '../../analysis/index.js';
 import { layOut, type Signals } from '../../host/signals/layout.js';
 import { readField } from '../../host/signals/values.js';
 import { FsoeError } from '../../support/error.js';
@@ -51,9 +51,9 @@ async function run(file: string, { json, html, lua, config }: Flags): Promise<vo
 
   for (const warning of analysis.warnings) tell(`fsoe: warning: ${warning}`);
   if (html !== '-' && lua !== '-')
-    process.stdout.write(json ? `${JSON.stringify(analysis)}\n` : toText(analysis));
-  if (html !== undefined) await writeOutput(html, toHtml(analysis));
-  if (lua !== undefined) await writeOutput(lua, toLua(analysis));
+    process.stdout.write(json ? `${JSON.stringify(analysis)}\n` : textReport(analysis));
+  if (html !== undefined) await writeOutput(html, htmlReport(analysis));
+  if (lua !== undefined) await writeOutput(lua, luaDissector(analysis));
   if (analysis.connections.some(({ faulty }) => faulty)) markFaulty();
 }
 
