@@ -5,7 +5,7 @@ import ts from 'typescript-eslint';
 import { rooms } from './scripts/eslint-rooms.js';
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage', 'reports', '.stryker-tmp'] },
+  { ignores: ['dist', 'coverage', 'reports', '.stryker-tmp', 'test/**/fixtures'] },
   { languageOptions: { globals: globals.node } },
   js.configs.recommended,
   ts.configs.recommended,
