@@ -90,25 +90,25 @@ async function simulate(flags: Flags, command: Command): Promise<void> {
 
   const { classes, traces } = recordTraces(ENGINE);
   const simulation = new Simulation({ ...options, classes });
-  const timeline = new Timeline(console.log);
-
-  console.log(INTRODUCTION);
-  if (carrier) console.log(carrier.introduction);
+  const lines = [INTRODUCTION, ...(carrier ? [carrier.introduction] : [])];
+  const timeline = new Timeline((line) => lines.push(line));
   const cycles: SimulationCycle[] = [];
   try {
     for (const cycle of scenario(simulation, flags)) {
       timeline.add(cycle, carrier?.details);
-      for (const frame of carrier?.later() ?? []) console.log(`        ${frame}`);
-      if (flags.pcap) cycles.push(cycle);
+      for (const frame of carrier?.later() ?? []) lines.push(`        ${frame}`);
+      if (flags.pcap !== undefined) cycles.push(cycle);
     }
+    timeline.end();
+    if (flags.trace !== undefined)
+      await writeOutput(flags.trace, traces.map((trace) => `${JSON.stringify(trace)}\n`).join(''));
   } finally {
     // A connection that never comes up is worth a capture too.
-    if (flags.pcap) await writeOutput(flags.pcap, (await import('../simulate-pcap.js')).captureOf(cycles));
+    if (flags.pcap !== undefined)
+      await writeOutput(flags.pcap, (await import('../simulate-pcap.js')).captureOf(cycles));
+    // The files come first: a reader that stops early, such as `head`, ends the process.
+    if (flags.trace !== '-' && flags.pcap !== '-') console.log(lines.join('\n'));
   }
-  timeline.end();
-
-  if (flags.trace)
-    await writeOutput(flags.trace, traces.map((trace) => `${JSON.stringify(trace)}\n`).join(''));
 }
 
 /** It runs until it is stopped, so its trace has a limit. */
