@@ -1,4 +1,14 @@
-import { LineCounter, isAlias, isMap, isScalar, isSeq, parseDocument, type Document, type Node } from 'yaml';
+import {
+  Lexer,
+  LineCounter,
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  parseDocument,
+  type Document,
+  type Node,
+} from 'yaml';
 import { messageOf } from '../../support/error.js';
 
 export type Path = readonly PropertyKey[];
@@ -14,7 +24,13 @@ export interface Problem {
 /** Enough for one anchor that every connection uses, and far too few for a file that explodes. */
 const MAX_ALIAS_COUNT = 100_000;
 
+/** Far more levels of brackets than the keys have. The parser needs memory and stack for each. */
+const MAX_DEPTH = 64;
+
+const TOO_DEEP = 'lists or keys are nested too deeply for a configuration';
+
 const SYNTAX_WORDS: Readonly<Record<string, string>> = {
+  RESOURCE_EXHAUSTION: TOO_DEEP,
   MULTIPLE_DOCS: 'a configuration is one document, and a second begins here',
   TAB_AS_INDENT: 'YAML is indented with spaces, and this line has a tab',
 };
@@ -27,6 +43,24 @@ const SLIPS: readonly (readonly [RegExp, string])[] = [
 ];
 
 const slipIn = (line: string): string | undefined => SLIPS.find(([pattern]) => pattern.test(line))?.[1];
+
+/** What shows, before it is parsed, that a text is no configuration. */
+function refusalOf(text: string): Problem | undefined {
+  const problem = (line: number, message: string): Problem => ({ line, field: '', message });
+  if (/^\s*<[?!a-z]/i.test(text))
+    return problem(1, 'this is XML, not a configuration; `fsoe esi --out` makes one from an ESI file');
+  if (/^\s*\{.*"steps": ?\[ ?\{/.test(text))
+    return problem(1, 'this is a trace, not a configuration; `fsoe replay` runs it');
+
+  let depth = 0;
+  let line = 1;
+  for (const token of new Lexer().lex(text)) {
+    if (token.includes('\n')) line += token.split('\n').length - 1;
+    else if (token === ']' || token === '}') depth--;
+    else if ((token === '[' || token === '{') && ++depth > MAX_DEPTH) return problem(line, TOO_DEEP);
+  }
+  return undefined;
+}
 
 /** A YAML or JSON text: its value, and the line of each key. */
 export class Source {
@@ -45,7 +79,9 @@ export class Source {
       prettyErrors: false,
       logLevel: 'error',
     } as const;
-    this.#document = parseDocument(text, options);
+    this.syntaxProblem = refusalOf(text);
+    this.#document = parseDocument(this.syntaxProblem ? '' : text, options);
+    if (this.syntaxProblem) return;
     const error = this.#document.errors.at(0);
     if (error) {
       const { line } = this.#lines.linePos(error.pos[0]);
