@@ -14,6 +14,9 @@ const COINCIDENCE_TRIES = 10;
 /** In real time a stall of either end can spoil a try, so a case fails only if this many do. */
 const LIVE_TRIES = 3;
 
+/** Why a live case is not run when every try went wrong near a stall of the runner. */
+export const STALLED = 'this computer stalls too often for the timing tolerance';
+
 export type Outcome = Pick<CaseResult, 'status' | 'reason' | 'failure'> & { readonly unsupported?: boolean };
 
 function seedFor(seed: number, id: string): number {
@@ -72,8 +75,7 @@ export class Examiner {
     } catch (error) {
       const { device } = this.#rig;
       const hasStalled = device.now() - (device.stalledAtMs ?? -Infinity) < 2 * judge.setup.watchdogMs;
-      if (judge.ending?.kind === 'mismatch' && hasStalled)
-        return { kind: 'coincidence', reason: 'this computer stalls too often for the timing tolerance' };
+      if (judge.ending?.kind === 'mismatch' && hasStalled) return { kind: 'coincidence', reason: STALLED };
       if (judge.ending) return judge.ending;
       const isInterrupted = this.#rig.signal?.aborted === true;
       if (!isInterrupted && !(error instanceof FsoeError)) throw error;

@@ -10,7 +10,7 @@ import { AdapterDevice } from './devices/adapter.js';
 import type { Device } from './devices/device.js';
 import { openLiveDevice } from './devices/live.js';
 import { groupBy } from './group.js';
-import { Examiner, type Outcome } from './examiner.js';
+import { Examiner, STALLED, type Outcome } from './examiner.js';
 import { matches, profilesOf, type ConformanceOptions, type Profile } from './options.js';
 import { TABLES } from './oracle.js';
 import {
@@ -208,8 +208,12 @@ export async function runConformance(options: ConformanceOptions): Promise<Repor
   const { results } = run;
   const counts = countByStatus(results);
   const isEmpty = counts['not run'] === results.length;
+  // Such a case may have failed for a good reason, so the run cannot be said to have passed.
+  const unjudged = results.find(({ reason }) => reason === STALLED);
   const problem =
-    run.examiner.problem ?? (isEmpty ? `no case could be run: ${results[0].reason}` : undefined);
+    run.examiner.problem ??
+    (unjudged && `${unjudged.id} could not be judged: ${STALLED}`) ??
+    (isEmpty ? `no case could be run: ${results[0].reason}` : undefined);
   return {
     version: 1,
     disclaimer: DISCLAIMER,

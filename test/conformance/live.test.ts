@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { runConformance, textReport } from '../../conformance/index.js';
 import { createAdapter } from '../../src/host/trace/adapter.js';
 import { toHex } from '../../src/support/hex.js';
@@ -6,7 +6,7 @@ import { DEFECTS } from './defects.js';
 
 const CONNECTION = { outputSize: 2, inputSize: 2, slaveAddress: 1, connectionId: 1, watchdogMs: 400 };
 
-/** A device that runs whenever the runner looks at it, so that a stall of this process stalls both. */
+/** A device that runs whenever the runner looks at it. */
 function portTo(adapter, role) {
   return (onPdu) => {
     let rx = null;
@@ -25,7 +25,15 @@ function portTo(adapter, role) {
 const liveRun = (role, adapter, cases) =>
   runConformance({ role, port: portTo(adapter, role), ...CONNECTION, cases, toleranceMs: 150 });
 
-describe.concurrent('a live device', () => {
+// The runner's real time is made virtual, so that no load on the machine can change a result.
+beforeEach(() => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] }).setTimerTickMode(
+    'nextTimerAsync',
+  );
+});
+afterEach(() => void vi.useRealTimers());
+
+describe('a live device', () => {
   it.each(['master', 'slave'])('passes as a %s, and its local events are not run', async (role) => {
     const report = await liveRun(role, createAdapter(), [
       'DATA_FAIL1',
@@ -45,6 +53,19 @@ describe.concurrent('a live device', () => {
     const [role, , device] = DEFECTS.find(([, words]) => words === defect);
     const { rows } = await liveRun(role, device(role), [name]);
     expect(rows.find((row) => row.name === name).status).toBe('failed');
+  });
+
+  it('does not pass if stalls of the runner hide its fault', async () => {
+    const [role, , device] = DEFECTS.find(([, words]) => words === 'reports the wrong code');
+    const adapter = device(role);
+    const stalling = (request) => {
+      if (request.rx?.startsWith('52')) vi.advanceTimersByTime(90);
+      return adapter(request);
+    };
+    expect(await liveRun(role, stalling, ['CONN_FAIL2'])).toMatchObject({
+      verdict: 'incomplete',
+      problem: expect.stringMatching(/CONN_FAIL2.* could not be judged/),
+    });
   });
 
   it('that sends nothing ends the run at the timeout', async () => {

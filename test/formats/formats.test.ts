@@ -26,9 +26,8 @@ describe('version 1', () => {
       expect(await fsoe([...args, 'trace.jsonl'], { cwd })).toMatchObject({ status: 0, stderr: '' });
     }
     const { stdout } = await fsoe(['analyze', '--json', 'trace.jsonl'], { cwd });
-    expect(JSON.parse(stdout).connections).toMatchObject([
-      { connectionId: 7, resets: [{ by: 'slave', code: 4 }] },
-    ]);
+    const seen = { connectionId: 7, resets: [{ by: 'slave', code: 4 }] };
+    expect(JSON.parse(stdout).connections).toMatchObject([seen, seen]); // by the master, and by the slave
   });
 
   // A report may gain keys. Those that it had keep their meaning, and so does every key of a configuration.
