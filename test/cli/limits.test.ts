@@ -59,6 +59,11 @@ test.each([
   ['nested brackets', `version: 1\nconnections: ${'['.repeat(3 * MIB)}`, /:2: .* nested too deeply/],
   ['nested lists', '- '.repeat(20_000), /:1: .* nested too deeply/],
   ['aliases that explode', ['a0: &a0 [x]', ...aliases].join('\n'), /anchors cannot be resolved/],
+  [
+    'a key repeated among many',
+    `${Array.from({ length: 20_000 }, (_, i) => `k${i}: 1\n`).join('')}k7: 2`,
+    /:20001: k7 is given twice/,
+  ],
   ['XML', '<?xml version="1.0"?>\n<EtherCATInfo/>', /this is XML, not a configuration/],
   ['a trace', '{"role":"slave","steps":[{"do":"reset"}]}\n', /this is a trace, not a configuration/],
 ])('fsoe check names %s', (_, text, message) => {

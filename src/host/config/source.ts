@@ -6,8 +6,12 @@ import {
   isScalar,
   isSeq,
   parseDocument,
+  visit,
   type Document,
   type Node,
+  type Pair,
+  type Scalar,
+  type YAMLMap,
 } from 'yaml';
 import { messageOf } from '../../support/error.js';
 
@@ -62,6 +66,20 @@ function refusalOf(text: string): Problem | undefined {
   return undefined;
 }
 
+/** The parser's own search takes time by the square of the keys. */
+function repeatedKeyIn(document: Document): Scalar | undefined {
+  let repeated: Scalar | undefined;
+  visit(document, {
+    Map(_, { items }) {
+      const seen = new Set<unknown>();
+      const keys = items.map(({ key }) => key).filter((key) => isScalar(key));
+      repeated = keys.find(({ value }) => seen.size === seen.add(value).size);
+      return repeated ? visit.BREAK : undefined;
+    },
+  });
+  return repeated;
+}
+
 /** A YAML or JSON text: its value, and the line of each key. */
 export class Source {
   readonly value: unknown;
@@ -69,12 +87,14 @@ export class Source {
   readonly syntaxProblem: Problem | undefined;
   readonly #lines = new LineCounter();
   readonly #document: Document.Parsed;
+  readonly #pairs = new Map<YAMLMap, Map<string | undefined, Pair>>();
 
   constructor(text: string) {
     // The core schema, whatever the file declares: YAML 1.1 reads 010 as eight, and `no` as false.
     const options = {
       schema: 'core',
       merge: true,
+      uniqueKeys: false,
       lineCounter: this.#lines,
       prettyErrors: false,
       logLevel: 'error',
@@ -85,14 +105,18 @@ export class Source {
     const error = this.#document.errors.at(0);
     if (error) {
       const { line } = this.#lines.linePos(error.pos[0]);
-      const key =
-        error.code === 'DUPLICATE_KEY' ? /[^\s:"']+/.exec(text.slice(error.pos[0]))?.[0] : undefined;
-      const message = key
-        ? `${key} is given twice`
-        : (SYNTAX_WORDS[error.code] ??
-          slipIn(text.split('\n', line).at(-1) ?? '') ??
-          `not YAML or JSON: ${error.message.slice(0, 200)}`);
-      this.syntaxProblem = { line, field: key ?? '', message };
+      const message =
+        SYNTAX_WORDS[error.code] ??
+        slipIn(text.split('\n', line).at(-1) ?? '') ??
+        `not YAML or JSON: ${error.message.slice(0, 200)}`;
+      this.syntaxProblem = { line, field: '', message };
+      return;
+    }
+    const repeated = repeatedKeyIn(this.#document);
+    if (repeated) {
+      const { line } = this.#lines.linePos(repeated.range?.[0] ?? 0);
+      const field = repeated.source ?? '';
+      this.syntaxProblem = { line, field, message: `${field} is given twice` };
       return;
     }
     try {
@@ -136,13 +160,21 @@ export class Source {
       return item ? { mark: item, value: item } : undefined;
     }
     if (!isMap(parent)) return undefined;
-    const pairFor = (name: string): (typeof parent.items)[number] | undefined =>
-      parent.items.find((pair) => isScalar(pair.key) && pair.key.source === name);
-    const pair = pairFor(String(key));
+    const pairs = this.#pairsOf(parent);
+    const pair = pairs.get(String(key));
     if (pair) return { mark: pair.key, value: pair.value };
-    const merged = this.#resolve(pairFor('<<')?.value);
+    const merged = this.#resolve(pairs.get('<<')?.value);
     const sources = isSeq(merged) ? merged.items.map((item) => this.#resolve(item)) : [merged];
     return sources.map((source) => this.#child(source, key)).find((child) => child !== undefined);
+  }
+
+  /** By the spelling of their keys; of two alike, the first. */
+  #pairsOf(map: YAMLMap): Map<string | undefined, Pair> {
+    const pairs =
+      this.#pairs.get(map) ??
+      new Map(map.items.toReversed().map((pair) => [isScalar(pair.key) ? pair.key.source : undefined, pair]));
+    this.#pairs.set(map, pairs);
+    return pairs;
   }
 
   #resolve(node: unknown): unknown {
