@@ -1,25 +1,33 @@
-import { closeSync, openSync, truncateSync } from 'node:fs';
-import { spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, mkdtempSync, openSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { text as textOf } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { FSOE, scratchFile } from '../helpers/cli.js';
+import { FSOE } from '../helpers/cli.js';
 
 const MIB = 2 ** 20;
 const fromHex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
 
 /** Runs with a small heap. `start` and then zeros, which take no room on the disk, are FILE and standard input. */
-function capped(call, start, size = start.length) {
-  const file = scratchFile('input', start);
+async function capped(call, start, size = start.length) {
+  // The helpers' clean-up does not tell concurrent tests apart.
+  const folder = mkdtempSync(join(tmpdir(), 'fsoe-'));
+  const file = join(folder, 'input');
+  writeFileSync(file, start);
   truncateSync(file, size);
   const input = openSync(file, 'r');
   const args = call.split(' ').map((word) => (word === 'FILE' ? file : word));
-  const result = spawnSync(process.execPath, ['--max-old-space-size=128', FSOE, ...args], {
-    stdio: [input, 'pipe', 'pipe'],
-    encoding: 'utf8',
+  const child = spawn(process.execPath, ['--max-old-space-size=128', FSOE, ...args], {
+    stdio: [input, 'ignore', 'pipe'],
     timeout: 60_000,
   });
+  const [stderr, [status]] = await Promise.all([textOf(child.stderr), once(child, 'close')]);
   closeSync(input);
-  expect(result.stderr.trimEnd()).not.toContain('\n');
-  return result;
+  rmSync(folder, { recursive: true });
+  expect(stderr.trimEnd()).not.toContain('\n');
+  return { status, stderr };
 }
 
 const STARTS = {
@@ -32,7 +40,7 @@ const STARTS = {
   'a pcapng block': fromHex('0a0d0d0a 04000001 4d3c2b1a 01000000'),
 };
 
-test.each([
+test.concurrent.each([
   ['check FILE', 'zeros', /limit of 4 MiB/],
   ['run -', 'zeros', /standard input .* limit of 4 MiB/],
   ['scan --config FILE', 'zeros', /limit of 4 MiB/],
@@ -47,15 +55,15 @@ test.each([
   ['decode --protocol ugv-chassis --format hex -', 'zeros', /more than 16 MiB/],
   ['adapter', 'zeros', /limit of 1 MiB/],
   ['pdu -', 'zeros', /limit of 1 MiB/],
-])('fsoe %s refuses %s past the limit', (call, start, message) => {
-  const { status, stderr } = capped(call, STARTS[start], 1024 * MIB);
+])('fsoe %s refuses %s past the limit', async (call, start, message) => {
+  const { status, stderr } = await capped(call, STARTS[start], 1024 * MIB);
   expect(stderr).toMatch(message);
   expect(status).toBe(2);
 });
 
 const aliases = Array.from({ length: 12 }, (_, i) => `a${i + 1}: &a${i + 1} [${Array(9).fill(`*a${i}`)}]`);
 
-test.each([
+test.concurrent.each([
   ['nested brackets', `version: 1\nconnections: ${'['.repeat(3 * MIB)}`, /:2: .* nested too deeply/],
   ['nested lists', '- '.repeat(20_000), /:1: .* nested too deeply/],
   ['aliases that explode', ['a0: &a0 [x]', ...aliases].join('\n'), /anchors cannot be resolved/],
@@ -66,8 +74,8 @@ test.each([
   ],
   ['XML', '<?xml version="1.0"?>\n<EtherCATInfo/>', /this is XML, not a configuration/],
   ['a trace', '{"role":"slave","steps":[{"do":"reset"}]}\n', /this is a trace, not a configuration/],
-])('fsoe check names %s', (_, text, message) => {
-  const { status, stderr } = capped('check FILE', text);
+])('fsoe check names %s', async (_, text, message) => {
+  const { status, stderr } = await capped('check FILE', text);
   expect(stderr).toMatch(message);
   expect(status).toBe(1);
 });
