@@ -8,7 +8,7 @@ connections:
   - name: panel
     role: slave
     slaveAddress: 1
-    link: udp://127.0.0.1:5000
+    link: udp://127.0.0.1:5100
     outputSize: 1
     inputSize: 1
     inputs:
@@ -21,7 +21,7 @@ connections:
   - name: relay
     role: slave
     slaveAddress: 2
-    link: udp://127.0.0.1:5001
+    link: udp://127.0.0.1:5101
     outputSize: 1
     inputSize: 1
     outputs: { contactor: bit }

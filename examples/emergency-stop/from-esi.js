@@ -2,7 +2,7 @@
 import { Host, moduleOptions, readEsi, runCycles } from 'fsoe/host';
 import { openPort } from 'fsoe/transports';
 
-const [panelLink = 'udp://127.0.0.1:5000', relayLink = 'udp://127.0.0.1:5001'] = process.argv.slice(2);
+const [panelLink = 'udp://127.0.0.1:5100', relayLink = 'udp://127.0.0.1:5101'] = process.argv.slice(2);
 const esi = await readEsi(`${import.meta.dirname}/terminals.xml`);
 const host = new Host({ logic, onEvent: ({ message }) => console.log(message) });
 

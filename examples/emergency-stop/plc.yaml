@@ -8,7 +8,7 @@ connections:
     connectionId: 1
     slaveAddress: 1
     watchdogMs: 200
-    link: udp://127.0.0.1:5000
+    link: udp://127.0.0.1:5100
     outputSize: 1
     inputSize: 1
     inputs:
@@ -27,7 +27,7 @@ connections:
     connectionId: 2
     slaveAddress: 2
     watchdogMs: 200
-    link: udp://127.0.0.1:5001
+    link: udp://127.0.0.1:5101
     outputSize: 1
     inputSize: 1
     outputs:

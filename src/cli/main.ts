@@ -36,19 +36,31 @@ const COMMANDS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
   },
 };
 
+/** An unset shell variable gives one, and `--trace "$FILE"` must not quietly record nothing. */
+function refuseEmptyValues(command: Commander.Command): void {
+  const empty = command.options.find((option) => command.getOptionValue(option.attributeName()) === '');
+  if (empty) command.error(`fsoe: option '${empty.flags}' is empty`);
+}
+
 const program = new Command('fsoe')
   .description('Safety over EtherCAT (ETG.5100). Not a certified safety component.')
   .version((require('../../../package.json') as { version: string }).version)
   .addHelpText('after', '\nExample:\n  fsoe simulate --fault corruption')
   .showHelpAfterError('(add --help for the options and an example)')
+  .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'fsoe:')) })
+  .hook('preAction', (_, command) => refuseEmptyValues(command))
   .enablePositionalOptions()
   .exitOverride();
 
+// Without standard output a command still finishes its files, and one that runs connections stops them safely.
 // A reader that has seen enough, such as `head`, is no error.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code === 'EPIPE') process.exit();
-  console.error(`fsoe: cannot write to standard output: ${error.message}`);
-  process.exit(2);
+process.stdout.once('error', (error: NodeJS.ErrnoException) => {
+  process.stdout.on('error', () => undefined);
+  if (error.code !== 'EPIPE') {
+    console.error(`fsoe: cannot write to standard output: ${error.message}`);
+    process.exitCode = 2;
+  }
+  process.emit('SIGTERM', 'SIGTERM');
 });
 
 try {

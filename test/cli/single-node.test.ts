@@ -65,6 +65,7 @@ test.each([
   [['master', '--data', '01'], /of 2 octets, not 1/],
   [['slave', '--input-size', '5'], /inputSize must be 1 or an even number/],
   [['master', '--link', 'pigeon:home'], /pigeon/],
+  [['master', '--trace', ''], /^fsoe: option '--trace <file>' is empty/],
 ])('%j is refused', async (args, message) => {
   expect(await fsoe(args)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
 });
@@ -75,4 +76,12 @@ test('on a slow carrier, the default watchdog time is raised and a chosen one is
   expect((await fsoe([...flags, '--watchdog-ms', '100'])).stderr).toMatch(
     /needs a watchdog time of \d{3} ms/,
   );
+});
+
+test('a node whose reader has gone stops safely, and writes its trace', async () => {
+  const trace = join(scratchFolder(), 'trace');
+  const master = startFsoe(['master', '--link', 'memory:alone', '--trace', trace]);
+  master.child.stdout.destroy();
+  expect((await master.done).status).toBe(0);
+  expect(JSON.parse(readFileSync(trace, 'utf8')).steps.at(-1)).toMatchObject({ do: 'reset', state: 'Reset' });
 });

@@ -54,3 +54,13 @@ test('the SRA CRC is CRC-32Q, and can go on from an earlier result', () => {
     expect.objectContaining({ code: 'INVALID_VALUE', message: 'octets must be a Uint8Array, not "123"' }),
   );
 });
+
+test('no Reset PDU has the CRC 0, so whether it may skip a sequence number makes no difference', () => {
+  const chain = { lastCrc: 0, seqNo: 1, oldCrc: 0, bNew: false };
+  const crcs = CRC_TABLE_1.flatMap((_, code) =>
+    [[code], [code, 0]].map(
+      (data) => calcCrc({ command: 0x2a, safeData: Uint8Array.from(data), connId: 0 }, chain).crcs[0],
+    ),
+  );
+  expect(crcs).not.toContain(0);
+});

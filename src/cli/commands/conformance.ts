@@ -69,7 +69,7 @@ export function define(command: Command): void {
       `\n${DISCLAIMER}\n` +
         examples(
           "fsoe conformance --role slave --adapter 'fsoe adapter' --quick --html report.html",
-          'fsoe conformance --role slave --link udp://127.0.0.1:5000 --slave-address 1 --output-size 2 --input-size 2 --quick',
+          'fsoe conformance --role slave --link udp://127.0.0.1:5100 --slave-address 1 --output-size 2 --input-size 2 --quick',
         ),
     )
     .action((flags: Flags) => (flags.list ? list(flags.role) : run(flags)));

@@ -50,6 +50,8 @@ export function define(command: Command): void {
 }
 
 async function decode(file: string | undefined, flags: Flags): Promise<void> {
+  // Its input may never end, and it has nothing to finish.
+  process.stdout.once('error', () => process.exit());
   checkSource(file, flags);
   const { protocol, options } = codecFrom(flags);
   if (flags.request) checkRequest(protocol, options, flags.request);

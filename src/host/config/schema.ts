@@ -43,7 +43,7 @@ const common = {
     .describe("The partner's signals that can be read while a fault awaits its acknowledgement."),
   autoRestart: z.boolean().optional().describe('Run again after a fault with no acknowledgement.'),
   lockstep: z.boolean().optional().describe('Run the engine against the models.'),
-  link: z.string().optional().describe('A URL such as udp://127.0.0.1:5000 or serial:/dev/ttyUSB0.'),
+  link: z.string().optional().describe('A URL such as udp://127.0.0.1:5100 or serial:/dev/ttyUSB0.'),
   carrier: z.string().optional().describe('The device protocol that carries the PDUs on the link.'),
   carrierOptions: z.record(z.string(), scalar).optional().describe('Settings of the carrier.'),
   channel: integer(0, 15).optional().describe('Which of the connections on a shared link.'),

@@ -45,7 +45,7 @@ export type LinkAddress = {
 }[Scheme];
 
 const FORMS =
-  'a URL such as udp://127.0.0.1:5000, tcp://127.0.0.1:5000, serial:/dev/ttyUSB0, slcan:/dev/ttyACM0, ' +
+  'a URL such as udp://127.0.0.1:5100, tcp://127.0.0.1:5100, serial:/dev/ttyUSB0, slcan:/dev/ttyACM0, ' +
   'socketcan:can0 or memory:NAME';
 
 /** Checks a link's URL, and opens nothing. */
