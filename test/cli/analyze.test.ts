@@ -36,7 +36,7 @@ describe('fsoe analyze', () => {
     const connection = {
       ...SETTINGS,
       name: 'press',
-      link: 'udp://127.0.0.1:5100',
+      link: 'udp://127.0.0.1:5000',
       outputs: { run: 'bit' },
       inputs: { speed: 'uint16' },
     };

@@ -18,7 +18,7 @@ connections:
     watchdogMs: 100
     outputSize: 1
     inputSize: 2
-    link: udp://127.0.0.1:5100
+    link: udp://127.0.0.1:5000
     inputs:
       stop: bit
 `;
@@ -101,7 +101,7 @@ test.each([
   [GOOD.replace('inputSize: 2', 'inputSize: 3'), 9, /inputSize must be 1 or an even number/],
   [GOOD.replace('version: 1', 'version: 2'), 1, /version must be 1/],
   [GOOD.replace('version: 1\n', ''), 1, /version is missing/],
-  [GOOD.replace('udp://127.0.0.1:5100', 'http://x'), 10, /connections.0.link must be a URL/],
+  [GOOD.replace('udp://127.0.0.1:5000', 'http://x'), 10, /connections.0.link must be a URL/],
   [GOOD.replace(/ +link.*\n/, ''), 4, /link is missing; a connection needs link, or position, or/],
   [GOOD.replace(/link.*/, 'sendOffset: 0'), 4, /receiveOffset is missing/],
   [GOOD.replace(/link.*/, 'position: 1'), 10, /position needs an ethercat section/],
@@ -128,11 +128,11 @@ test.each([
   [second({ connectionId: '0x10' }), 13, /connections.1.connectionId 16 is already used by panel/],
   [second({ slaveAddress: 3 }), 13, /slaveAddress 3 is already used by panel/],
   [
-    second({ link: 'udp://127.0.0.1:5100', channel: 1 }).replace('inputs:', 'carrier: ano\n    inputs:'),
+    second({ link: 'udp://127.0.0.1:5000', channel: 1 }).replace('inputs:', 'carrier: ano\n    inputs:'),
     14,
     /carrier must be the same as for panel/,
   ],
-  [second({ link: 'tcp://127.0.0.1:5100' }).replace('udp', 'tcp'), 13, /each need their own channel/],
+  [second({ link: 'tcp://127.0.0.1:5000' }).replace('udp', 'tcp'), 13, /each need their own channel/],
   [
     second({ link: undefined, sendOffset: 5, receiveOffset: 9 }).replace(
       /link: .*/,

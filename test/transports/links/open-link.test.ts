@@ -28,9 +28,9 @@ const pass = (from, to, octet) =>
 
 describe('URLs', () => {
   test.each([
-    ['udp://:5100', { scheme: 'udp', host: '127.0.0.1', port: 5000, listen: undefined }],
-    [' UDP://localhost:5100/ ', { scheme: 'udp', host: '127.0.0.1', port: 5000 }],
-    ['udp:5100?localPort=4002', { host: '127.0.0.1', port: 5000, settings: { localPort: 4002 } }],
+    ['udp://:5000', { scheme: 'udp', host: '127.0.0.1', port: 5000, listen: undefined }],
+    [' UDP://localhost:5000/ ', { scheme: 'udp', host: '127.0.0.1', port: 5000 }],
+    ['udp:5000?localPort=4002', { host: '127.0.0.1', port: 5000, settings: { localPort: 4002 } }],
     ['tcp+listen://[::1]:502', { scheme: 'tcp', host: '::1', port: 502, listen: true }],
     ['tcp+connect://plc-1.example:502', { host: 'plc-1.example', listen: false }],
     ['serial:///dev/ttyUSB0', { scheme: 'serial', path: '/dev/ttyUSB0' }],
