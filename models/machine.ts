@@ -1,5 +1,16 @@
 /* Builds an XState machine from a table: a state for each state, a guarded transition for each row. */
-import { and, assign, createMachine, not, or, type AnyStateMachine } from 'xstate';
+import {
+  and,
+  assign,
+  createMachine,
+  not,
+  or,
+  type AnyStateMachine,
+  type EventObject,
+  type GuardPredicate,
+  type MachineContext,
+  type ParameterizedObject,
+} from 'xstate';
 import type { RowName } from '../src/fsoe/types.js';
 import type { EventFields, Meanings, Variables } from './meanings/common.js';
 import { masterMeanings } from './meanings/master.js';
@@ -8,11 +19,11 @@ import { masterTable } from './tables/master.js';
 import { slaveTable } from './tables/slave.js';
 import { STATES, type Row, type SendReset, type Table, type Term } from './tables/table.js';
 
-/** A check's name, or XState's combination of such names. */
-type Guard = string | ReturnType<typeof not>;
+type Guard = GuardPredicate<MachineContext, EventObject, unknown, ParameterizedObject>;
 
 function guardOf(term: Term): Guard {
-  if (typeof term === 'string') return term;
+  // XState takes a guard's name here, but its types know only the names that are spelt out in a `setup`.
+  if (typeof term === 'string') return term as unknown as Guard;
   return 'not' in term ? not(guardOf(term.not)) : or(term.or.map(guardOf));
 }
 

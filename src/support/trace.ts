@@ -98,7 +98,10 @@ function* valuesIn(text: string, file: string): Generator<[json: unknown, line: 
       json = JSON.parse(lineText);
     } catch (cause) {
       const whole = first ? tryJson(text) : undefined;
-      if (whole !== undefined) return yield [whole, line];
+      if (whole !== undefined) {
+        yield [whole, line];
+        return;
+      }
       const message = `${file}:${line}: a trace is one JSON object a line, and this is not JSON (${messageOf(cause)})`;
       throw new FsoeError('INVALID_INPUT', message, { file, line, cause });
     }

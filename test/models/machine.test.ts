@@ -35,12 +35,13 @@ test('an inspector, as a function or an observer, sees every row', () => {
 });
 
 test('an inspector that throws resets the connection, and is dropped', () => {
-  let failure;
+  const failure = new Error('no');
+  let broken = false;
   const inspect = () => {
-    if (failure) throw failure;
+    if (broken) throw failure;
   };
   const pair = makePair(MODELS, { inspect }, { inspect: undefined }).connect();
-  failure = new Error('no');
+  broken = true;
   expect(pair.step()[0]).toBe('DATA_RESET2');
   expect(pair.master).toMatchObject({ valid: false, lastFault: { cause: failure } });
   expect(pair.connect().master.valid).toBe(true);

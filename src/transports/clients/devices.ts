@@ -4,7 +4,7 @@ import type { ano } from '../../codecs/ano/index.js';
 import { type artDio, artDioAscii } from '../../codecs/art-dio/index.js';
 import { ADDRESSES, artDioMaps } from '../../codecs/art-dio/maps.js';
 import type { bmsCan } from '../../codecs/bms-can/index.js';
-import type { Frame, Protocol, Settings } from '../../codecs/core/index.js';
+import type { Frame, Settings } from '../../codecs/core/index.js';
 import type { deltaRobot } from '../../codecs/delta-robot/index.js';
 import { type gd2040, gd2040Map } from '../../codecs/gd2040/index.js';
 import type { gosuncn } from '../../codecs/gosuncn/index.js';
@@ -163,7 +163,7 @@ export const DEVICES: Readonly<Record<keyof DeviceTypes, Device>> = {
     topicOf: ({ octets }) => toHex(octets.subarray(-2)),
   },
   'art-dio': modbusDevice(protocolById('art-dio'), { registers: artDioRegisters }),
-  'art-dio-ascii': modbusDevice(artDioAscii as Protocol, { registers: artDioRegisters }),
+  'art-dio-ascii': modbusDevice(artDioAscii, { registers: artDioRegisters }),
   'bms-can': {
     protocol: protocolById('bms-can'),
     timeoutMs: 500,
