@@ -31,9 +31,24 @@ const statementsOf = (symbol) =>
     .map((node) => (ts.isVariableDeclaration(node) ? node.parent.parent : node))
     .filter((node) => node.parent && ts.isSourceFile(node.parent) && isOurs(node));
 
-const print = (node) =>
-  printer
-    .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
+/** The compiler orders unions, and the members of types made from them, by what it happened to meet first. */
+function inOrder(statement) {
+  const textOf = (node) => printer.printNode(ts.EmitHint.Unspecified, node, statement.getSourceFile());
+  const sorted = (nodes) =>
+    nodes
+      .map((node) => ({ node, name: textOf(node) }))
+      .sort(byName)
+      .map(({ node }) => node);
+  const visit = (given) => {
+    const node = ts.visitEachChild(given, visit, undefined);
+    if (ts.isUnionTypeNode(node)) return ts.factory.createUnionTypeNode(sorted(node.types));
+    return ts.isTypeLiteralNode(node) ? ts.factory.createTypeLiteralNode(sorted(node.members)) : node;
+  };
+  return textOf(visit(statement));
+}
+
+const print = (statement) =>
+  inOrder(statement)
     .replace(/^(export )?(declare )?/, '')
     .replace(/import\("[^"]+"\)\./g, '')
     .replace(/^ +#private;\n/m, '')
