@@ -115,20 +115,27 @@ async function skipInStartUp(probe: Probe, sender: Sender, later: number): Promi
   return true;
 }
 
+/** Whether a slave's exchange can be steered depends on the session ID that it draws. A master's does not. */
+const sessionsToTry = ({ role }: Setup): number => (role === 'slave' ? 10 : 1);
+
 const startUpSkips: Case = {
   name: 'skip-in-start-up',
   title: 'Equal CRCs are skipped in the PDUs of a start-up too, both ways',
   clause: CLAUSE,
   dependsOn: (setup) => partSizeOf(setup) > 2,
   obstacle: needsTwoOctets,
-  cycles: (setup) => 2 * startUpCycles(setup) ** 2,
+  cycles: (setup) => 2 * sessionsToTry(setup) * startUpCycles(setup) ** 2,
   async run(probe) {
     let count = 0;
     for (const later of range(startUpCycles(probe.setup) - 1)) {
       for (const sender of ['runner', 'device'] as const) {
         // The tables' slave sends its first Session PDU without a skip.
         const isFirstAnswer = probe.setup.role === 'master' && sender === 'runner' && later === 0;
-        if (!isFirstAnswer && (await skipInStartUp(probe, sender, later))) count++;
+        if (isFirstAnswer) continue;
+        let isSteered = false;
+        for (let left = sessionsToTry(probe.setup); left > 0 && !isSteered; left--)
+          isSteered = await skipInStartUp(probe, sender, later);
+        if (isSteered) count++;
       }
     }
     if (count === 0) probe.tryAgain('no start-up was found that makes a CRC repeat');

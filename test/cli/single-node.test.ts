@@ -56,7 +56,7 @@ describe.each([
       expect(restarted.output.stdout).not.toMatch(/\(from the/);
       nodes[other].child.stdin.write('zz\n0c 0d\nack\n');
       await restarted.waitFor(/puts 0c 0d/);
-      expect(nodes[other].output.stderr).toContain('must be hex');
+      await nodes[other].waitFor(/must be hex/, { stream: 'stderr' });
     },
   );
 });
